@@ -1,0 +1,5 @@
+"""The solvers, one a file, behind the protocol in `protocol`."""
+
+from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+
+__all__ = ["Backend", "Outcome", "Query", "Status"]

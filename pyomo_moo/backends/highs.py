@@ -1,0 +1,130 @@
+"""HiGHS, in process through highspy."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Code
+
+from pyomo_moo.arrays import Floats, Ints
+from pyomo_moo.backends.linear import LinearBackend
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.errors import InputError, ModelError
+from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.program import Instance
+
+_STATUS = {
+    Code.kOptimal: Status.OPTIMAL,
+    Code.kInfeasible: Status.INFEASIBLE,
+    Code.kUnbounded: Status.UNBOUNDED,
+    Code.kUnboundedOrInfeasible: Status.UNBOUNDED,
+    Code.kTimeLimit: Status.STOPPED,
+    Code.kInterrupt: Status.STOPPED,
+}
+
+_DEFAULTS = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "small_matrix_value": 1e-12,
+    "dual_feasibility_tolerance": 1e-9,
+}
+
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+_LEAN = _NO_HEURISTICS | {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+}
+
+# Below this many nonzeros an LP ends before a Python callback would pay for itself.
+_INTERRUPTIBLE_LP = 50_000
+
+
+class Highs(LinearBackend):
+    name = "highs"
+    profiles: ClassVar = {"lean": _LEAN, "default": {}}
+
+    def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
+        super().__init__(auxiliary, options)
+        self._highs = highs = highspy.Highs()
+        for option, setting in (_DEFAULTS | self.options).items():
+            if highs.setOptionValue(option, setting) == highspy.HighsStatus.kError:
+                raise InputError(f"solver_options: HiGHS does not take {option}={setting!r}.")
+        settings = highs.getOptions()
+        self.exact = not (self.is_integer and (settings.mip_rel_gap or settings.mip_abs_gap))
+        self._time_limit = settings.time_limit
+        if self.is_integer:
+            highs.cbMipInterrupt.subscribe(self._poll)
+        elif self.program.pattern.nnz > _INTERRUPTIBLE_LP:
+            highs.cbSimplexInterrupt.subscribe(self._poll)
+            highs.cbIpmInterrupt.subscribe(self._poll)
+
+    def _poll(self, event: Any) -> None:
+        event.interrupt(self.interrupted())
+
+    def load(self, instance: Instance) -> None:
+        matrix = instance.matrix
+        status = self._highs.passModel(
+            *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+            *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(instance.cost, instance.lower, instance.upper),
+            *(instance.row_lower, instance.row_upper),
+            *(matrix.indptr, matrix.indices, matrix.data),
+            self.program.integer.astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ModelError(
+                "HiGHS refuses the model, whose largest coefficient is "
+                f"{np.abs(matrix.data).max(initial=0):g}. Rescale it to below 1e15."
+            )
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns, costs)
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows, lower, upper)
+
+    def run(self, query: Query) -> Outcome:
+        highs = self._highs
+        limit = min(query.time_limit, self._time_limit)
+        # HiGHS holds an LP to the time of all runs so far, and a MILP to its own.
+        highs.setOptionValue("time_limit", limit + (0 if self.is_integer else highs.getRunTime()))
+        if self.is_integer and query.start is not None:
+            columns = np.arange(len(query.start), dtype=np.int32)
+            highs.setSolution(len(columns), columns, query.start)
+        highs.run()
+        if highs.getModelStatus() not in _STATUS:
+            highs.clearSolver()  # a basis gone bad is the usual cause
+            highs.run()
+        code = highs.getModelStatus()
+        status = _STATUS.get(code, Status.FAILED)
+        if status is not Status.OPTIMAL:
+            return Outcome(status, message=f"HiGHS: {highs.modelStatusToString(code)}")
+        solution, value = highs.getSolution(), highs.getObjectiveValue()
+        outcome = Outcome(status, np.array(solution.col_value), value, value)
+        if self.is_integer:
+            outcome.bound = highs.getInfoValue("mip_dual_bound")[1]
+        else:
+            outcome.duals = np.array(solution.row_dual)
+            if query.with_basis and self.program.pattern.nnz:
+                found, basic = highs.getBasicVariables()
+                if found == highspy.HighsStatus.kOk:
+                    outcome.basis = np.where(basic < 0, len(outcome.x) - 1 - basic, basic)
+        return outcome
+
+    def close(self) -> None:
+        self._highs.clearCallbacks()
+        self._highs.clear()

@@ -1,0 +1,99 @@
+"""The part that in-process LP and MILP backends share: passing on only what changed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pyomo_moo.arrays import Floats, Ints
+from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.program import Instance
+
+_SLACK = 1e-9
+
+
+class LinearBackend(Backend):
+    needs_model = False
+
+    def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
+        super().__init__(auxiliary, options)
+        self.program = auxiliary.program
+        self.is_integer = bool(self.program.integer.any())
+        self._loaded: Instance | None = None
+
+    def load(self, instance: Instance) -> None:
+        raise NotImplementedError
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        raise NotImplementedError
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        raise NotImplementedError
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        raise NotImplementedError
+
+    def run(self, query: Query) -> Outcome:
+        """Minimises the costs, without offset. `duals` covers all rows.
+
+        UNBOUNDED may also stand for "unbounded or infeasible"; `solve` settles which.
+        """
+        raise NotImplementedError
+
+    def solve(self, query: Query) -> Outcome:
+        instance = with_column_bounds(self.program.at(query.knobs), query)
+        if (instance.lower > instance.upper).any() or (
+            instance.row_lower > instance.row_upper
+        ).any():
+            return Outcome(Status.INFEASIBLE)
+        outcome = self._run(instance, query)
+        if outcome.status is Status.UNBOUNDED:
+            check = self._run(instance._replace(cost=np.zeros_like(instance.cost)), query)
+            if not check.optimal:
+                return Outcome(Status.INFEASIBLE) if check.status is Status.UNBOUNDED else check
+        if outcome.optimal:
+            sign = self.program.sign
+            outcome.value = sign * (outcome.value + instance.offset)
+            outcome.bound = sign * (outcome.bound + instance.offset)
+            outcome.duals = sign * outcome.duals[self.program.first_block_row :]
+        return outcome
+
+    def _run(self, instance: Instance, query: Query) -> Outcome:
+        if not len(instance.cost):
+            if (instance.row_lower > _SLACK).any() or (instance.row_upper < -_SLACK).any():
+                return Outcome(Status.INFEASIBLE)
+            return Outcome(
+                Status.OPTIMAL, value=0.0, bound=0.0, duals=np.zeros(len(instance.row_lower))
+            )
+        self._update(instance)
+        return self.run(query)
+
+    def _update(self, new: Instance) -> None:
+        old, self._loaded = self._loaded, None
+        if old is None or not (
+            old.matrix is new.matrix or np.array_equal(old.matrix.data, new.matrix.data)
+        ):
+            self.load(new)
+        else:
+            if len(at := _changed((old.cost, new.cost))):
+                self.set_costs(at, new.cost[at])
+            if len(at := _changed((old.lower, new.lower), (old.upper, new.upper))):
+                self.set_column_bounds(at, new.lower[at], new.upper[at])
+            if len(at := _changed((old.row_lower, new.row_lower), (old.row_upper, new.row_upper))):
+                self.set_row_bounds(at, new.row_lower[at], new.row_upper[at])
+        self._loaded = new
+
+
+def with_column_bounds(instance: Instance, query: Query) -> Instance:
+    if not query.column_bounds:
+        return instance
+    lower, upper = instance.lower.copy(), instance.upper.copy()
+    columns = list(query.column_bounds)
+    lower[columns], upper[columns] = np.array(list(query.column_bounds.values())).T
+    return instance._replace(lower=lower, upper=upper)
+
+
+def _changed(*pairs: tuple[Floats, Floats]) -> Ints:
+    differences = [old != new for old, new in pairs if old is not new]
+    return np.flatnonzero(np.any(differences, axis=0) if differences else []).astype(np.int32)

@@ -1,0 +1,110 @@
+"""Which backends exist, which are installed, and which suit a model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from importlib.util import find_spec
+from pkgutil import resolve_name
+from typing import Any
+
+from pyomo_moo.backends.protocol import Backend
+from pyomo_moo.errors import InputError, ModelError, SolverError
+from pyomo_moo.problem.auxiliary import Auxiliary
+
+
+@dataclass(frozen=True)
+class Entry:
+    path: str
+    package: str
+    takes: str
+    install: str
+
+    @property
+    def installed(self) -> bool:
+        return find_spec(self.package) is not None
+
+    def load(self) -> type[Backend]:
+        if not self.installed:
+            raise SolverError(f"The solver needs the package {self.package}: {self.install}")
+        return resolve_name(f"pyomo_moo.backends.{self.path}")
+
+
+BACKENDS = {
+    "highs": Entry("highs:Highs", "highspy", "LP, MILP", "pip install highspy"),
+    "glpk": Entry("glpk:Glpk", "swiglpk", "LP, MILP", "pip install swiglpk"),
+    "scip": Entry("scip:Scip", "pyscipopt", "LP, MILP, MINLP", "pip install pyscipopt"),
+    "ipopt": Entry("ipopt:Ipopt", "casadi", "NLP", "pip install casadi"),
+    "cyipopt": Entry("cyipopt:Cyipopt", "cyipopt", "NLP", "pip install cyipopt"),
+}
+_LINEAR = ("highs", "glpk", "scip")
+_PYOMO_PREFIX = "pyomo:"
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """How to open a backend, here or in a worker."""
+
+    factory: Callable[[Auxiliary, Mapping[str, Any]], Backend]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    profile: str = ""
+
+    def open(self, auxiliary: Auxiliary) -> Backend:
+        return self.factory(auxiliary, self.options)
+
+    @property
+    def needs_model(self) -> bool:
+        return getattr(self.factory, "needs_model", True)
+
+
+def recipes(solver: Any, options: Mapping[str, Any], auxiliary: Auxiliary) -> list[Recipe]:
+    """The ways to solve `auxiliary` that the user allows, the safest bet first."""
+    if isinstance(solver, str) and solver == "auto":
+        names = _automatic(auxiliary, bool(options))
+        return [recipe for name in names for recipe in recipes(name, options, auxiliary)]
+    recipe = Recipe(_factory(solver, auxiliary), options)
+    profiles = getattr(recipe.factory, "profiles", None)
+    if not (profiles and auxiliary.is_integer):
+        return [recipe]
+    return [
+        replace(recipe, options={**settings, **options}, profile=name)
+        for name, settings in profiles.items()
+    ]
+
+
+def _automatic(auxiliary: Auxiliary, has_options: bool) -> list[str]:
+    if auxiliary.is_linear:
+        # Options are written for one solver, which is then the default one.
+        if has_options or not auxiliary.is_integer:
+            return ["highs"]
+        return [name for name in _LINEAR if BACKENDS[name].installed]
+    if not auxiliary.is_integer:
+        return ["ipopt"]
+    if not BACKENDS["scip"].installed:
+        raise ModelError(
+            f"The model has integer variables and '{auxiliary.problem.nonlinear_component}' is "
+            "nonlinear, which needs a MINLP solver: pip install pyscipopt, or pass solver=."
+        )
+    return ["scip"]
+
+
+def _factory(solver: Any, auxiliary: Auxiliary) -> Callable[..., Backend]:
+    if isinstance(solver, type) and issubclass(solver, Backend):
+        return solver
+    if isinstance(solver, str):
+        if solver == "scip" and not auxiliary.is_linear and BACKENDS[solver].installed:
+            return resolve_name("pyomo_moo.backends.scip_nonlinear:ScipNonlinear")
+        if solver in BACKENDS and (BACKENDS[solver].installed or solver not in _LINEAR):
+            if solver in _LINEAR and not auxiliary.is_linear:
+                raise ModelError(
+                    f"'{auxiliary.problem.nonlinear_component}' is nonlinear, which {solver} "
+                    "cannot take. Leave solver= out, or name a nonlinear solver such as 'ipopt'."
+                )
+            return BACKENDS[solver].load()
+        solver = solver.removeprefix(_PYOMO_PREFIX)
+    elif not hasattr(solver, "solve"):
+        raise InputError(
+            f"solver must be a name, a Pyomo solver object or a Backend class, not {solver!r}."
+        )
+    return partial(resolve_name("pyomo_moo.backends.pyomo_solver:PyomoSolver"), solver=solver)

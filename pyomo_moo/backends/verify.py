@@ -1,0 +1,111 @@
+"""Takes no solver's word for a solution: rounds it, evaluates it again and checks it.
+
+A solver accepts 0.999999 as a whole number. Times a coefficient of a million, that is a point
+that does not exist. Where rounding breaks a solution, we branch on the culprit ourselves.
+"""
+
+from dataclasses import replace
+from time import perf_counter
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.linear import with_column_bounds
+from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+from pyomo_moo.errors import MooError
+from pyomo_moo.problem.program import Instance, Program
+
+_MOST_BRANCHES = 400
+
+
+def solve_verified(backend: Backend, query: Query) -> Outcome:
+    if not backend.auxiliary.is_linear:
+        return _attempt(backend, query)
+    program = backend.auxiliary.program
+    deadline = perf_counter() + query.time_limit
+    nodes, best = [query], Outcome(Status.INFEASIBLE)
+    for _ in range(_MOST_BRANCHES):
+        node = nodes.pop()
+        outcome = _attempt(backend, replace(node, time_limit=max(deadline - perf_counter(), 1e-6)))
+        if outcome.optimal:
+            if not (best.optimal and program.sign * (outcome.value - best.value) >= 0):
+                branches = _check(program, node, outcome)
+                if branches is None:
+                    return Outcome(Status.FAILED, message=f"{backend.name} broke a constraint")
+                nodes += branches
+                best = outcome if outcome.optimal and not branches else best
+        elif outcome.status is not Status.INFEASIBLE:
+            return outcome
+        if not nodes:
+            return _evaluated(program, best) if best.optimal else best
+    return Outcome(
+        Status.FAILED,
+        message=f"{backend.name}'s solutions do not survive rounding; rescale the model",
+    )
+
+
+def _attempt(backend: Backend, query: Query) -> Outcome:
+    try:
+        return backend.solve(query)
+    except MooError:
+        raise
+    except Exception as error:  # whatever a solver throws, the points found so far survive
+        return Outcome(Status.FAILED, message=f"{backend.name}: {type(error).__name__}: {error}")
+
+
+def _evaluated(program: Program, outcome: Outcome) -> Outcome:
+    (costs, constants), (user_costs, user_constants) = program.objectives, program.user_objectives
+    x = outcome.x[: costs.shape[1]]
+    outcome.y, outcome.f = costs @ x + constants, user_costs @ x + user_constants
+    return outcome
+
+
+def _check(program: Program, query: Query, outcome: Outcome) -> list[Query] | None:
+    """Rounds the outcome. Gives no branches if it stands, and None if nothing can mend it."""
+    instance, raw = with_column_bounds(program.at(query.knobs), query), outcome.x
+    if not np.isfinite(raw).all():
+        return None
+    x = np.clip(np.where(program.integer, np.rint(raw), raw), instance.lower, instance.upper) + 0.0
+    outcome.x = x
+    broken = broken_rows(program, instance, x)
+    if not program.integer.any():
+        return None if len(broken) else []
+    value = instance.cost @ x + instance.offset
+    drift = value - program.sign * outcome.value
+    # On a lattice a whole step matters, however large the value.
+    allowed = tolerances.RESOLUTION * (1 + abs(value))
+    if not instance.cost[~program.integer].any():
+        allowed = min(allowed, 0.25)
+        drift = float(instance.cost @ (x - raw))
+    if not len(broken) and drift <= allowed:
+        outcome.value = program.sign * value
+        return []
+    weights = abs(instance.matrix[broken]).sum(axis=0) if len(broken) else np.abs(instance.cost)
+    weights = weights * (program.integer & (instance.lower < instance.upper))
+    if not weights.any():
+        fixed = not abs(instance.matrix[broken]).sum(axis=0)[~program.integer].any()
+        if len(broken) and fixed:
+            outcome.status = Status.INFEASIBLE
+            return []
+        return None
+    j = int(np.argmax(weights * (np.abs(x - raw) + 1e-15)))
+    parts = [(instance.lower[j], x[j] - 1), (x[j] + 1, instance.upper[j]), (x[j], x[j])]
+    return [
+        replace(query, column_bounds={**query.column_bounds, j: part}, start=None)
+        for part in parts
+        if part[0] <= part[1]
+    ]
+
+
+def broken_rows(program: Program, instance: Instance, x: Floats) -> np.ndarray:
+    activity = instance.matrix @ x
+    excess = np.maximum(instance.row_lower - activity, activity - instance.row_upper)
+    suspects = np.flatnonzero(excess > tolerances.FEASIBILITY)
+    if not len(suspects):
+        return suspects
+    # Whole numbers add up exactly; only continuous terms carry the solver's error.
+    error = np.abs(x) * np.where(program.integer, 1e-13, tolerances.FEASIBILITY)
+    return suspects[
+        excess[suspects] > tolerances.FEASIBILITY + abs(instance.matrix[suspects]) @ error
+    ]

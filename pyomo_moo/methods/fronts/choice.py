@@ -1,0 +1,52 @@
+"""Which front algorithm takes which problem."""
+
+from collections.abc import Mapping
+from pkgutil import resolve_name
+from typing import Any
+
+from pyomo_moo.errors import InputError, ModelError
+from pyomo_moo.methods.fronts.base import FrontMethod
+from pyomo_moo.methods.shared.arguments import check_choice
+from pyomo_moo.problem.problem import Kind, Problem
+
+METHODS = {
+    "dichotomy": "dichotomy:Dichotomy",
+    "dual_benson": "dual_benson:DualBenson",
+    "epsilon_constraint": "epsilon_constraint:EpsilonSweep",
+    "search_region": "search_region:SearchRegion",
+    "boxes": "boxes:Boxes",
+    "spline": "spline:Spline",
+    "sections": "sections:Sections",
+    "adaptive": "adaptive:Adaptive",
+    "grid": "grid:Grid",
+}
+
+# For two, three, and more objectives.
+_AUTOMATIC = {
+    Kind.LINEAR: ("dichotomy", "dual_benson", "dual_benson"),
+    Kind.LATTICE: ("epsilon_constraint", "search_region", "search_region"),
+    Kind.MIXED: ("boxes", "search_region", "search_region"),
+    Kind.NONLINEAR: ("spline", "sections", "adaptive"),
+    Kind.NONLINEAR_INTEGER: ("boxes", "search_region", "search_region"),
+}
+
+
+def choose(
+    name: Any, problem: Problem, options: Mapping[str, Any]
+) -> tuple[str, type[FrontMethod]]:
+    check_choice(name, "method", ["auto", *METHODS])
+    fitting = _AUTOMATIC[problem.kind][min(problem.size, 4) - 2]
+    name = fitting if name == "auto" else name
+    method = resolve_name(f"pyomo_moo.methods.fronts.{METHODS[name]}")
+    if problem.kind not in method.kinds or problem.size not in method.sizes:
+        raise ModelError(
+            f"method='{name}' cannot take this {problem.kind} model with {problem.size} "
+            f"objectives. Use method='{fitting}', or leave the choice to 'auto'."
+        )
+    for option in options:
+        if option not in method.defaults:
+            raise InputError(
+                f"method_options: '{name}' has no option '{option}'; it takes "
+                f"{', '.join(method.defaults) or 'none'}."
+            )
+    return name, method

@@ -1,0 +1,1 @@
+"""Reads a user's model: its objectives, their senses and the problem class."""

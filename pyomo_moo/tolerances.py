@@ -1,0 +1,27 @@
+"""Every numerical tolerance. Those on objectives are fractions of the objective's range."""
+
+# The gap that `tolerance=None` asks for where the front is not finite.
+SMOOTH_PAIR_GAP = 1e-4
+MIXED_PAIR_GAP = 1e-2
+MANY_OBJECTIVES_GAP = 5e-2
+
+# The finest difference that a MILP solver is trusted to resolve off a lattice.
+RESOLUTION = 1e-6
+
+# An LP vertex is new if it lies this far beyond the hull of the known ones.
+VERTEX = 1e-9
+
+# Rounding noise, relative to the size of the values. A smaller range counts as zero.
+NOISE = 1e-11
+
+# A constraint may be violated by this much, relative to the size of its terms.
+FEASIBILITY = 1e-6
+
+# How far from a whole number a value given by the user may be.
+INTEGRALITY = 1e-5
+
+# The largest whole coefficient of a lattice objective, in steps of the lattice.
+LATTICE_COEFFICIENT = 1e9
+
+# Two lexicographic stages share one solve while the merged costs stay below this.
+MERGED_COST = 1e8

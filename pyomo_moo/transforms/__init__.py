@@ -1,0 +1,1 @@
+"""The auxiliary models, one a file, as Pyomo transformations."""
