@@ -72,7 +72,7 @@ def _listed(model: Any, objectives: Any) -> list[Any]:
         objectives = [objectives]
     if not hasattr(objectives, "__iter__"):
         raise InputError(f"objectives= must be a list or a mapping, not {objectives!r}.")
-    found = []
+    found: list[Any] = []
     for item in objectives:
         component = model.find_component(item) if isinstance(item, str) else item
         if getattr(component, "ctype", None) is not Objective:

@@ -118,7 +118,7 @@ class _Expander:
         products = [((key,), c) for key, c in found.linear.items()]
         products += (found.quadratic or {}).items()
         constant: Polynomial = defaultdict(float, {(_ONE, _ONE): found.constant})
-        terms = []
+        terms: list[tuple[Ints, Floats, Polynomial]] = []
         for keys, coefficient in products:
             knobs = [self._knob[key] for key in keys if key in self._knob]
             others = [key for key in keys if key not in self._knob]

@@ -1,6 +1,7 @@
 """Lexicographic optima and the payoff table, on an open epsilon-constraint block."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -69,7 +70,7 @@ def lexicographic_optimum(
     outcome = first or require_optimum(
         oracle.solve(oracle.query(weight=units[order[0]], bound=bound)), problem.names[order[0]]
     )
-    for held, k in zip(order, order[1:], strict=False):
+    for held, k in pairwise(order):
         given = 0.0 if slack is None else slack[held] * abs(outcome.y[held] - problem.shift[held])
         bound[held] = outcome.y[held] + given
         outcome = improve(oracle, outcome, units[k], bound)
