@@ -25,3 +25,9 @@ LATTICE_COEFFICIENT = 1e9
 
 # Two lexicographic stages share one solve while the merged costs stay below this.
 MERGED_COST = 1e8
+
+# On a utility scale of 0 to 1: differences below TIE are a solver's noise, so the margin of a
+# strict preference is at least DELTA. A maximum is closed to UTILITY_GAP.
+UTILITY_TIE = 1e-7
+UTILITY_DELTA = 1e-6
+UTILITY_GAP = 1e-9
