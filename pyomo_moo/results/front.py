@@ -115,7 +115,9 @@ class Front:
         if isinstance(n, bool) or not isinstance(n, int | np.integer) or n < 1:
             raise InputError(f"n must be a whole number of at least 1, not {n!r}.")
         rows = indicators.spread(self.objectives.to_numpy() * self._signs, int(n))
-        return self.objectives.iloc[np.sort(rows)]
+        sample = self.objectives.iloc[np.sort(rows)].copy()
+        sample.attrs["senses"] = self.senses.to_dict()  # for moo.uta.fit
+        return sample
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
         """Draws in 2-D, in 3-D, or as parallel coordinates beyond, and returns the Axes."""
