@@ -79,7 +79,7 @@ class Cone:
         Args:
             bounds: `{(a, b): (low, high)}` says that gaining one unit of objective `a` is
                 worth losing at least `low` and at most `high` units of `b`. `None` leaves a
-                side open. Objectives go by name, component or position.
+                side open. Objectives go by name or position.
             model: The model, or just the number of its objectives.
             objectives: As in `solve`.
         """

@@ -99,7 +99,7 @@ def test_tradeoffs_bound_the_ratio_of_the_weights():
     model.speed = pyo.Objective(expr=model.x, sense=pyo.maximize)
     cone = moo.Cone.from_tradeoffs({("speed", "cost"): (2, 5)}, model)
     assert as_set(cone.inequalities) == {(1, 2), (1, 5)}
-    open_above = moo.Cone.from_tradeoffs({(model.speed, model.cost): (2, None)}, model)
+    open_above = moo.Cone.from_tradeoffs({(1, 0): (2, None)}, model)
     assert as_set(open_above.inequalities) == {(1, 2), (0, 1)}
     third_free = moo.Cone.from_tradeoffs({(0, 1): (0.5, 1e9)}, 3)
     assert as_set(third_free.inequalities) == {(1, 2, 0), (1e9, 1, 0), (0, 0, 1)}
