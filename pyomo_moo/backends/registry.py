@@ -40,6 +40,7 @@ BACKENDS = {
 }
 _LINEAR = ("highs", "glpk", "scip")
 _PYOMO_PREFIX = "pyomo:"
+_GLPK_SPREAD = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +58,18 @@ class Recipe:
     def needs_model(self) -> bool:
         return getattr(self.factory, "needs_model", True)
 
+    @property
+    def safe(self) -> bool:
+        """Whether these are the solver's own settings, which are tuned for hard models."""
+        return self.profile == "default"
+
 
 def recipes(solver: Any, options: Mapping[str, Any], auxiliary: Auxiliary) -> list[Recipe]:
-    """The ways to solve `auxiliary` that the user allows, the safest bet first."""
+    """The ways to solve `auxiliary` that the user allows, the likeliest winner first."""
     if isinstance(solver, str) and solver == "auto":
         names = _automatic(auxiliary, bool(options))
-        return [recipe for name in names for recipe in recipes(name, options, auxiliary)]
+        ranked = [pair for name in names for pair in enumerate(recipes(name, options, auxiliary))]
+        return [recipe for _, recipe in sorted(ranked, key=lambda pair: pair[0])]
     recipe = Recipe(_factory(solver, auxiliary), options)
     profiles = getattr(recipe.factory, "profiles", None)
     if not (profiles and auxiliary.is_integer):
@@ -78,7 +85,12 @@ def _automatic(auxiliary: Auxiliary, has_options: bool) -> list[str]:
         # Options are written for one solver, which is then the default one.
         if has_options or not auxiliary.is_integer:
             return ["highs"]
-        return [name for name in _LINEAR if BACKENDS[name].installed]
+        names = [name for name in _LINEAR if BACKENDS[name].installed]
+        sizes = abs(auxiliary.program.pattern.data[auxiliary.program.pattern.data != 0])
+        # GLPK's tolerances lose points on badly scaled rows, so it must be asked for there.
+        if len(sizes) and max(sizes.max(), 1) > _GLPK_SPREAD * min(sizes.min(), 1):
+            return [name for name in names if name != "glpk"]
+        return names
     if not auxiliary.is_integer:
         return ["ipopt"]
     if not BACKENDS["scip"].installed:
@@ -94,7 +106,7 @@ def _factory(solver: Any, auxiliary: Auxiliary) -> Callable[..., Backend]:
         return solver
     if isinstance(solver, str):
         if solver == "scip" and not auxiliary.is_linear and BACKENDS[solver].installed:
-            return resolve_name("pyomo_moo.backends.scip_nonlinear:ScipNonlinear")
+            solver = "scip_direct"  # Pyomo's own interface to pyscipopt takes expressions
         if solver in BACKENDS and (BACKENDS[solver].installed or solver not in _LINEAR):
             if solver in _LINEAR and not auxiliary.is_linear:
                 raise ModelError(

@@ -30,7 +30,7 @@ def solve_verified(backend: Backend, query: Query) -> Outcome:
         outcome = _attempt(backend, replace(node, time_limit=max(deadline - perf_counter(), 1e-6)))
         if outcome.optimal:
             if not (best.optimal and program.sign * (outcome.value - best.value) >= 0):
-                branches = _check(program, node, outcome)
+                branches = _check(program, node, outcome, backend.precision)
                 if branches is None:
                     return Outcome(Status.FAILED, message=f"{backend.name} broke a constraint")
                 nodes += branches
@@ -61,7 +61,9 @@ def _evaluated(program: Program, outcome: Outcome) -> Outcome:
     return outcome
 
 
-def _check(program: Program, query: Query, outcome: Outcome) -> list[Query] | None:
+def _check(
+    program: Program, query: Query, outcome: Outcome, precision: float
+) -> list[Query] | None:
     """Rounds the outcome. Gives no branches if it stands, and None if nothing can mend it."""
     instance, raw = with_column_bounds(program.at(query.knobs), query), outcome.x
     if not np.isfinite(raw).all():
@@ -77,7 +79,7 @@ def _check(program: Program, query: Query, outcome: Outcome) -> list[Query] | No
     allowed = tolerances.RESOLUTION * (1 + abs(value))
     if not instance.cost[~program.integer].any():
         allowed = min(allowed, 0.25)
-        drift = float(instance.cost @ (x - raw))
+        drift = max(drift - precision * abs(value), float(instance.cost @ (x - raw)))
     if not len(broken) and drift <= allowed:
         outcome.value = program.sign * value
         return []

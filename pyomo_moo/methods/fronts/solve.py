@@ -1,9 +1,12 @@
 """`moo.solve`: from a model to its front."""
 
+import json
 from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from typing import Any
+
+import numpy as np
 
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.assemble import assemble
@@ -12,7 +15,8 @@ from pyomo_moo.methods.fronts.choice import choose
 from pyomo_moo.methods.shared.arguments import check_number
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.shared.stop import Failure, Interrupted, Stop
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.fingerprint import fingerprint
+from pyomo_moo.problem.ordering import working_problem
 from pyomo_moo.results.front import Front
 from pyomo_moo.results.variables import Selection
 
@@ -55,10 +59,19 @@ def solve(
         executor=executor,
         progress=progress,
     )
-    problem = read_problem(model, objectives).minimised()
+    problem = working_problem(model, objectives, cone)
     name, algorithm = choose(method, problem, method_options or {})
     settings = Settings(Selection(problem, variables), tolerance, starts, method_options or {})
     with run:
+        if checkpoint is not None:
+            # Limits, workers and the solver may change between runs: the answers still hold.
+            options = {"method": name, "tolerance": tolerance, "starts": _plain(starts)}
+            options["method_options"] = _plain(settings.options)
+            options["solver_options"] = _plain(run.solver_options)
+            options["cone"] = np.round(
+                problem.mapping / abs(problem.mapping).max(axis=1, keepdims=True), 12
+            ).tolist()
+            run.keep_journal(checkpoint, fingerprint(problem), options)
         search = algorithm(problem, run, settings)
         stop: Stop | None = None
         try:
@@ -78,3 +91,7 @@ def solve(
 
         front._solve_at = partial(solution_at, search.problem, front, solver, solver_options)
     return front
+
+
+def _plain(setting: Any) -> str:
+    return json.dumps(setting, sort_keys=True, default=lambda x: np.asarray(x).tolist())

@@ -10,9 +10,13 @@ from contextlib import ExitStack
 from math import inf
 from typing import Any, Self
 
+from pyomo_moo.backends.race import Answer
+from pyomo_moo.backends.registry import recipes
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.shared.arguments import check_count, check_number
+from pyomo_moo.methods.shared.journal import Journal
 from pyomo_moo.methods.shared.oracle import Oracle
+from pyomo_moo.methods.shared.pool import Pool
 from pyomo_moo.methods.shared.progress import Progress
 from pyomo_moo.methods.shared.stop import Interrupted, Stop
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -45,13 +49,18 @@ class Run:
         unlimited = time_limit is None or time_limit == inf
         self.time_limit = inf if unlimited else check_number(time_limit, "time_limit")
         self.max_points = inf if max_points is None else check_count(max_points, "max_points")
-        self.workers = check_count(workers, "workers")
-        self.executor = executor
+        self.parallel = check_count(workers, "workers") > 1 or executor is not None
+        self.pool = Pool(workers, executor) if self.parallel else None
+        # How many workers a method plans for, and how many queries it names in advance.
+        self.width = self.pool.size if self.pool else 1
+        self.lookahead = 4 * self.width - 3
+        self.journal: Journal | None = None
         self.solves = 0
         self.solver_seconds = 0.0
         self.oracles: list[Oracle] = []
         self._progress = Progress(progress)
         self._interrupted = False
+        self.closed = False
         self._cleanup = ExitStack()
         self._started = time.perf_counter()
 
@@ -61,6 +70,8 @@ class Run:
             signal.signal(signal.SIGINT, self._on_interrupt)
             self._cleanup.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
         self._cleanup.callback(self._progress.close)
+        if self.pool:
+            self._cleanup.callback(self.pool.close)
         return self
 
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
@@ -69,6 +80,7 @@ class Run:
             raise error.for_user() from error.__cause__
 
     def close(self) -> None:
+        self.closed = True
         self._cleanup.close()
 
     def _on_interrupt(self, number: int, frame: Any) -> None:
@@ -76,11 +88,23 @@ class Run:
             raise KeyboardInterrupt
         self._interrupted = True
 
-    def open(self, auxiliary: Auxiliary) -> Oracle:
-        oracle = Oracle(self, auxiliary)
+    def open(self, auxiliary: Auxiliary, solver: str | None = None) -> Oracle:
+        """`solver` overrides the user's, for a model that exists only as matrices."""
+        chosen = (self.solver, self.solver_options) if solver is None else (solver, {})
+        oracle = Oracle(self, auxiliary, recipes(*chosen, auxiliary))
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
         return oracle
+
+    def keep_journal(self, path: Any, model: str, options: Mapping[str, Any]) -> None:
+        """Saves every answer to the checkpoint at `path`, and reuses those already there."""
+        self.journal = Journal(path, model, options, self.width)
+        self._cleanup.callback(self.journal.close)
+        self.width = self.journal.width  # the same plan asks the same questions
+
+    def count(self, answer: Answer) -> None:
+        self.solves += 1
+        self.solver_seconds += answer.seconds
 
     @property
     def seconds(self) -> float:
@@ -124,4 +148,5 @@ class Run:
 
     def stats(self, method: str) -> Stats:
         solvers = ", ".join(dict.fromkeys(oracle.name for oracle in self.oracles))
-        return Stats(self.solves, self.seconds, self.solver_seconds, method, solvers)
+        profile = self.oracles[0].profile if self.oracles else ""
+        return Stats(self.solves, self.seconds, self.solver_seconds, method, solvers, profile)

@@ -1,0 +1,138 @@
+"""SCIP, in process through pyscipopt."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_PARAMSETTING as Emphasis
+
+from pyomo_moo.arrays import Floats, Ints
+from pyomo_moo.backends.linear import LinearBackend
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.errors import InputError
+from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.program import Instance
+
+_STATUS = {
+    "optimal": Status.OPTIMAL,
+    "gaplimit": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "inforunbd": Status.UNBOUNDED,
+    "timelimit": Status.STOPPED,
+}
+_INFINITY = 1e20
+
+# SCIP's feasibility tolerance is relative, and 1e-6 is a whole step of a row near a million.
+_DEFAULTS = {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9}
+_LEAN = {
+    "heuristics": False,
+    "separating": False,
+    "presolving/maxrestarts": 0,
+    "misc/usesymmetry": 0,
+    "branching/pscost/priority": 1_000_000,
+}
+
+
+class Scip(LinearBackend):
+    """Besides SCIP's parameters, the options `heuristics` and `separating` take False."""
+
+    name = "scip"
+    profiles: ClassVar = {"lean": _LEAN, "default": {}}
+
+    def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
+        super().__init__(auxiliary, options)
+        self._scip = self._new_model()
+        gaps = self._scip.getParam("limits/gap") or self._scip.getParam("limits/absgap")
+        self.exact = not (self.is_integer and gaps)
+        self._time_limit = self._scip.getParam("limits/time")
+
+    def _new_model(self) -> Any:
+        scip, options = pyscipopt.Model(), _DEFAULTS | self.options
+        scip.hideOutput()
+        if not (options.pop("heuristics", True) and self.is_integer):
+            scip.setHeuristics(Emphasis.OFF)
+        if not options.pop("separating", True):
+            scip.setSeparating(Emphasis.OFF)
+        if not self.is_integer:  # SCIP has duals only for rows that reach its LP unchanged
+            scip.setPresolve(Emphasis.OFF)
+            scip.disablePropagation()
+        for option, setting in options.items():
+            try:
+                scip.setParam(option, setting)
+            except (KeyError, ValueError, TypeError, LookupError) as error:
+                raise InputError(
+                    f"solver_options: SCIP does not take {option}={setting!r}."
+                ) from error
+        return scip
+
+    def load(self, instance: Instance) -> None:
+        self._scip = scip = self._new_model()
+        self._columns = [scip.addVar(vtype="I" if i else "C") for i in self.program.integer]
+        matrix = instance.matrix
+        self._rows = []
+        for first, last in zip(matrix.indptr, matrix.indptr[1:], strict=False):
+            body = self._sum(matrix.indices[first:last], matrix.data[first:last])
+            self._rows.append(scip.addCons(pyscipopt.ExprCons(body, -_INFINITY, _INFINITY)))
+        self._cost = np.zeros(len(self._columns))
+        columns = np.arange(len(self._columns))
+        self.set_costs(columns, instance.cost)
+        self.set_column_bounds(columns, instance.lower, instance.upper)
+        self.set_row_bounds(np.arange(len(self._rows)), instance.row_lower, instance.row_upper)
+
+    def _sum(self, columns: Ints, factors: Floats) -> Any:
+        pairs = zip(columns.tolist(), factors.tolist(), strict=True)
+        return pyscipopt.quicksum(factor * self._columns[j] for j, factor in pairs)
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        self._cost[columns] = costs
+        used = np.flatnonzero(self._cost)
+        self._scip.setObjective(self._sum(used, self._cost[used]))
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        for j, low, high in zip(columns, _finite(lower), _finite(upper), strict=True):
+            if low > self._columns[j].getUbOriginal():
+                self._scip.chgVarUb(self._columns[j], high)
+            self._scip.chgVarLb(self._columns[j], low)
+            self._scip.chgVarUb(self._columns[j], high)
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        for i, low, high in zip(rows, _finite(lower), _finite(upper), strict=True):
+            self._scip.chgRhs(self._rows[i], _INFINITY)
+            self._scip.chgLhs(self._rows[i], low)
+            self._scip.chgRhs(self._rows[i], high)
+
+    def run(self, query: Query) -> Outcome:
+        scip = self._scip
+        scip.setParam("limits/time", min(query.time_limit, self._time_limit))
+        if self.is_integer and query.start is not None and len(query.start) == len(self._columns):
+            start = scip.createSol()
+            for j in np.flatnonzero(query.start):
+                start[self._columns[j]] = query.start[j]
+            scip.addSol(start)
+        try:
+            scip.optimize()
+            return self._outcome()
+        finally:
+            scip.freeTransform()
+
+    def _outcome(self) -> Outcome:
+        scip, code = self._scip, self._scip.getStatus()
+        if code == "userinterrupt":  # SCIP takes Ctrl-C for itself while it runs
+            raise KeyboardInterrupt
+        status = _STATUS.get(code, Status.FAILED)
+        if status is not Status.OPTIMAL:
+            return Outcome(status, message=f"SCIP: {code}")
+        best = scip.getBestSol()
+        x = np.array([best[column] for column in self._columns])
+        outcome = Outcome(status, x, scip.getObjVal(), scip.getDualbound())
+        if not self.is_integer:
+            outcome.duals = np.zeros(len(self._rows))
+            first = self.program.first_block_row
+            outcome.duals[first:] = [scip.getDualSolVal(row) for row in self._rows[first:]]
+        return outcome
+
+
+def _finite(bounds: Floats) -> list[float]:
+    return np.clip(bounds, -_INFINITY, _INFINITY).tolist()

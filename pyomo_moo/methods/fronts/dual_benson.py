@@ -1,0 +1,243 @@
+"""Linear programs with any number of objectives: all nondominated vertices.
+
+The dual variant of Benson's algorithm (Ehrgott, Loehne and Shao, 2012). Each facet of the
+hull of the known points gives a weighted sum; its optimum is either a new point or confirms
+the facet. Where the LP is small and in general position, `basis_walk` finishes the job by
+pivoting. Honours `tolerance`, `max_points` and `time_limit`.
+"""
+
+from collections.abc import Mapping
+from math import inf, nan
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.methods.fronts import weight_space
+from pyomo_moo.methods.fronts.base import Findings, FrontMethod, Point, Settings
+from pyomo_moo.methods.fronts.basis_walk import BasisWalk, Degenerate, distinct, is_walkable
+from pyomo_moo.methods.fronts.recession import unbounded_directions
+from pyomo_moo.methods.shared.payoff import ranges_of, require_optimum
+from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.methods.shared.stop import Failure
+from pyomo_moo.problem.problem import Kind, Problem
+from pyomo_moo.results.curve import Curve
+from pyomo_moo.results.indicators import nondominated
+from pyomo_moo.transforms.weighted_sum import WeightedSum
+
+_TIE_BREAK = 1e-6  # given to the objectives of weight zero, so that the optimum is efficient
+_SMALL_ROUND = 200  # up to this many facets all are measured, which gives the exact gap
+_SEEDS, _SEEDS_IN_A_HURRY = 8, 64
+
+
+class DualBenson(FrontMethod):
+    """Weights apply to `(y - origin) / scale`, in which the ranges are about 1."""
+
+    kinds = (Kind.LINEAR,)
+    defaults: ClassVar[Mapping[str, Any]] = {"pivoting": True}
+
+    def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
+        super().__init__(problem, run, settings)
+        self.oracle = run.open(WeightedSum.auxiliary(problem))
+        self.tolerance = settings.tolerance or 0.0
+        self.points: list[Point] = []
+        self.gap = nan
+        self._settled_gap = 0.0
+        self.ideal: Floats | None = None
+        self.rays, self.directions = np.zeros((0, problem.size)), np.zeros((0, problem.user.size))
+        self.origin, self.scale = np.zeros(problem.size), np.ones(problem.size)
+        self.centre = np.full(problem.size, 1 / problem.size)
+        self._noise = np.zeros(problem.size)
+        self._confirmed: set[bytes] = set()
+        self._all_vertices = False
+        exact = not self.tolerance and run.max_points == inf
+        self._may_walk = bool(self.options["pivoting"] and exact and is_walkable(problem))
+        self._seeds: list[tuple[Floats, Outcome]] = []
+
+    @property
+    def z(self) -> Floats:
+        y = np.array([point.y for point in self.points]).reshape(-1, self.problem.size)
+        return (y - self.origin) / self.scale
+
+    def explore(self) -> None:
+        self._find_extremes()
+        while self._round():
+            self.run.report(len(self.points), self.gap)
+            enough = _SEEDS_IN_A_HURRY if self.run.limited else _SEEDS
+            if self._may_walk and len(self._seeds) >= enough and self._walk():
+                return
+
+    def _query(self, weight: Floats) -> Query:
+        costs = weight / self.scale
+        return self.oracle.query(weight=costs / costs.max(), with_basis=self._may_walk)
+
+    def _find_extremes(self) -> None:
+        weights, names = np.eye(self.problem.size), self.problem.names
+        optima = list(self.oracle.solve_all(map(self._query, weights)))
+        unbounded = [k for k, outcome in enumerate(optima) if outcome.status is Status.UNBOUNDED]
+        if unbounded:
+            self._may_walk = False
+            self.rays, self.directions = unbounded_directions(
+                self.problem, self.run, names[unbounded[0]]
+            )
+            self._centre_on_rays()
+            weights = self._corners(np.zeros((1, self.problem.size)))
+            optima = [self._optimum(weight) for weight in weights]
+        else:
+            self.ideal = np.array([require_optimum(o, names[k]).y[k] for k, o in enumerate(optima)])
+        y = np.array([outcome.y for outcome in optima])
+        ranges, size = ranges_of(y, self.oracle.precision), 1 + np.abs(y).max(axis=0)
+        # A range near the noise would magnify it.
+        self.origin, self.scale = (
+            y.min(axis=0),
+            np.where(ranges > 0, np.maximum(ranges, 1e-7 * size), size),
+        )
+        self._noise = max(self.oracle.precision / 100, 1e-14) * 100 * size / self.scale
+        self._centre_on_rays()
+        for weight in weights * self.scale:
+            weight /= weight.sum()
+            efficient = self._optimum(weight + _TIE_BREAK * self.centre)
+            if not self.points or self._lead(efficient, weight, self.z) > 0:
+                self._record(weight + _TIE_BREAK * self.centre, efficient)
+
+    def _centre_on_rays(self) -> None:
+        centre = weight_space.central_weight(self.rays / self.scale)
+        if centre is None:
+            raise Failure("the unbounded directions are too close to each other to resolve")
+        self.centre = centre
+
+    def _corners(self, z: Floats) -> Floats:
+        return weight_space.corners(z, self.rays / self.scale, self.centre)
+
+    def _optimum(self, weight: Floats, outcome: Outcome | None = None) -> Outcome:
+        outcome = outcome or self.oracle.solve(self._query(weight))
+        if outcome.status is Status.UNBOUNDED and len(self.rays):
+            # On the very edge of the bounded weights, rounding decides.
+            outcome = self.oracle.solve(self._query(weight + tolerances.VERTEX * self.centre))
+        if not outcome.optimal:
+            raise Failure(f"{self.oracle.name} wrongly called a weighted sum {outcome.status}")
+        return outcome
+
+    def _margin(self, weight: Floats) -> Floats:
+        return tolerances.VERTEX + weight @ self._noise
+
+    def _lead(self, outcome: Outcome, weight: Floats, z: Floats) -> float:
+        """By how much more than the margin the outcome beats all of `z` under `weight`."""
+        value = weight @ ((outcome.y - self.origin) / self.scale)
+        return float((z @ weight).min(initial=inf) - value - self._margin(weight))
+
+    def _record(self, weight: Floats, outcome: Outcome) -> None:
+        self.run.make_room(len(self.points))
+        self.points.append(self.point(outcome))
+        if self._may_walk and outcome.basis is not None:
+            self._seeds.append((weight / weight.sum(), outcome))
+
+    def _round(self) -> bool:
+        """Tries each open facet of the present hull. False if none gave a new point."""
+        z = self.z
+        weights = self._corners(z)
+        keys = [key.tobytes() for key in np.round(weights, 11)]
+        open_ = [i for i, key in enumerate(keys) if key not in self._confirmed]
+        if not open_:
+            self.gap = self._settled_gap
+            return False
+        order = np.array(open_)[weight_space.tour(weights[open_])]
+        weights, keys = weights[order], [keys[i] for i in order]
+        levels = weight_space.least_values(weights, z)
+        # The true ranges are at least these, so depths over them bound the gap.
+        spans = np.maximum(weights @ np.ptp(z, axis=0), tolerances.VERTEX)
+        measure_all = len(weights) <= _SMALL_ROUND or self.tolerance or self.run.max_points < inf
+        new = np.zeros((0, len(self.scale)))
+        deep: list[tuple[float, int, Outcome]] = []
+        skipped = False
+        for i, weight in enumerate(weights):
+            if not measure_all and (new @ weight < levels[i] - self._margin(weight)).any():
+                skipped = True
+                continue
+            if self.run.parallel:
+                self.oracle.expect(map(self._query, weights[i : i + self.run.lookahead]))
+            outcome = self._optimum(weight)
+            depth = levels[i] - weight @ ((outcome.y - self.origin) / self.scale)
+            if depth <= self._margin(weight):
+                self._confirmed.add(keys[i])
+            elif depth / spans[i] <= self.tolerance:
+                self._confirmed.add(keys[i])
+                self._settled_gap = max(self._settled_gap, depth / spans[i])
+            else:
+                deep.append((depth / spans[i], i, outcome))
+                if self.run.max_points == inf:
+                    new = self._accept(weight, outcome, z, new)
+                    outcome.x = outcome.x[:0] if not self._may_walk else outcome.x
+        if not skipped:
+            self.gap = min(max([self._settled_gap] + [depth for depth, _, _ in deep]), 1.0)
+        if self.run.max_points < inf:
+            # Half at a time, so that the last places go to the deepest facets of all.
+            deep.sort(key=lambda entry: -entry[0])
+            for depth, i, outcome in deep:
+                if depth >= deep[0][0] / 2:
+                    new = self._accept(weights[i], outcome, z, new)
+        return bool(deep)
+
+    def _accept(self, weight: Floats, outcome: Outcome, old: Floats, new: Floats) -> Floats:
+        """Records the outcome unless one of this round's `new` points is as good."""
+        if self._lead(outcome, weight, new) <= 0:
+            return new
+        if weight.min() < _TIE_BREAK * self.centre.min():
+            eased = weight + _TIE_BREAK * self.centre
+            efficient = self._optimum(eased)
+            if min(self._lead(efficient, weight, old), self._lead(efficient, weight, new)) > 0:
+                weight, outcome = eased, efficient
+        self._record(weight, outcome)
+        return np.vstack([new, (outcome.y - self.origin) / self.scale])
+
+    def _walk(self) -> bool:
+        """Pivots through the rest of the front. False if the walk met a tie and gave up."""
+        self._may_walk = False
+        form, user = self.problem.form, self.problem.user.form
+        try:
+            for x in BasisWalk(self.problem, self.scale).vertices(self._seeds):
+                y, f = x @ form.costs.T + form.constants, x @ user.costs.T + user.constants
+                self.points += map(Point, y, f, self.settings.selection.values(x))
+                self.run.report(len(self.points), self.gap)
+                self.run.check()
+            self.gap, self._all_vertices = 0.0, True
+        except Degenerate:
+            pass
+        finally:
+            self.points = [self.points[i] for i in distinct(self.z)]
+        return self._all_vertices
+
+    def findings(self) -> Findings:
+        points = self.points
+        if len(points) > 1 and self.gap == 0 and not self._all_vertices:
+            noise = tolerances.NOISE + self._noise.max()
+            keep = weight_space.is_vertex(self.z, self._corners(self.z), noise)
+            points = [point for point, vertex in zip(points, keep, strict=True) if vertex]
+        notes = []
+        if len(self.rays):
+            own = weight_space.is_extreme(
+                np.eye(self.problem.size), self._corners(self.rays[:1])
+            ).sum()
+            notes.append(
+                f"The front is unbounded along the rows of `directions` ({len(self.rays)}). With "
+                f"the ordering cone's own, the upper image has {len(self.rays) + own} directions."
+            )
+        return Findings(
+            points,
+            self.gap,
+            proven=True,
+            complete=self.gap == 0,
+            ideal=self.ideal,
+            curve=self._curve(points),
+            directions=self.directions,
+            notes=notes,
+        )
+
+    def _curve(self, points: list[Point]) -> Curve | None:
+        if self.problem.size > 2 or not points:
+            return None
+        y = np.array([point.y for point in points])
+        y = y[nondominated(y)]
+        return Curve.polyline(y[np.argsort(y[:, 0])])

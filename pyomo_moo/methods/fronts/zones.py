@@ -1,0 +1,64 @@
+"""The search region: where points that no known one dominates may still lie.
+
+It is the union of the zones `y < u` over the local upper bounds `u` (Klamroth, Lacour and
+Vanderpooten, 2015), less the corners `y < e` that solves have shown to be empty.
+"""
+
+from math import inf
+
+import numpy as np
+
+from pyomo_moo.arrays import Floats
+
+
+class Zones:
+    """`depth[i]` bounds by how much a point of zone `upper[i]` can beat every known point."""
+
+    def __init__(self, ideal: Floats, scale: Floats) -> None:
+        size = len(ideal)
+        self.scale = scale
+        self.empty = np.where(np.eye(size, dtype=bool), ideal, inf)
+        self.upper = np.full((1, size), inf)
+        self.depth = np.full(1, inf)
+
+    def __len__(self) -> int:
+        return len(self.upper)
+
+    def rescale(self, scale: Floats) -> None:
+        if not np.array_equal(scale, self.scale):
+            self.scale = scale
+            self.depth = self._depths(self.upper)
+
+    def add_point(self, y: Floats) -> None:
+        """Replaces each zone that holds `y` by its parts that `y` does not dominate."""
+        holds = (y < self.upper).all(axis=1)
+        kept, parts = self.upper[~holds], []
+        for j in range(len(y)):
+            children = self.upper[holds]
+            children[:, j] = y[j]
+            children = np.unique(children, axis=0)
+            rivals = np.vstack([children, kept[kept[:, j] == y[j]]])
+            inside = (children[:, None] <= rivals).all(axis=2).sum(axis=1)
+            parts.append(children[inside == 1])
+        new = np.vstack(parts)
+        self._keep(np.vstack([kept, new]), np.append(self.depth[~holds], self._depths(new)))
+
+    def add_empty(self, corner: Floats) -> None:
+        self.empty = np.vstack([self.empty, corner])
+        self._keep(self.upper, np.minimum(self.depth, self._overhang(self.upper, corner)))
+
+    def floor(self, upper: Floats) -> Floats:
+        """The least that each objective can be in the zone."""
+        covers = self.empty >= upper
+        alone = covers.sum(axis=1, keepdims=True) - covers == len(upper) - 1
+        return np.where(alone, self.empty, -inf).max(axis=0)
+
+    def _keep(self, upper: Floats, depth: Floats) -> None:
+        self.upper, self.depth = upper[depth > 0], depth[depth > 0]
+
+    def _depths(self, zones: Floats) -> Floats:
+        return np.array([self._overhang(upper, self.empty).min() for upper in zones])
+
+    def _overhang(self, upper: Floats, corner: Floats) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return np.where(corner == inf, -inf, (upper - corner) / self.scale).max(axis=-1)

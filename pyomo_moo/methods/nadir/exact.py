@@ -1,0 +1,61 @@
+"""The exact nadir point, after Ehrgott and Tenfelde-Podehl (2003).
+
+An objective's worst efficient value lies on the front of the other objectives, with that one
+optimised last to break ties. On an LP that last optimum is convex along each face, so the
+vertices suffice. Where those fronts are only approximate, so is the result.
+"""
+
+from math import inf
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Bools
+from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.methods.fronts.base import Findings, Settings
+from pyomo_moo.methods.fronts.choice import choose
+from pyomo_moo.methods.shared.oracle import Oracle
+from pyomo_moo.methods.shared.payoff import improve
+from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.results.variables import Selection
+
+
+def worst_efficient_points(
+    problem: Problem, run: Run, oracle: Oracle, known: list[Outcome]
+) -> tuple[list[Outcome], Bools]:
+    """For each objective the efficient point where it is worst, and whether that is proven."""
+    if problem.linear is None:
+        points = _outcomes(problem, _front(problem, run, tolerances.MANY_OBJECTIVES_GAP))
+        worst = [max([*points, known[k]], key=lambda p: p.y[k]) for k in range(problem.size)]
+        return worst, np.zeros(problem.size, bool)
+    units, worst, proven = np.eye(problem.size), list(known), []
+    for k in range(problem.size):
+        others = _front(problem.mapped(np.delete(units, k, axis=0)), run, None)
+        proven.append(others.complete)
+        for point in sorted(_outcomes(problem, others), key=lambda point: -point.y[k]):
+            if point.y[k] <= worst[k].y[k]:
+                break  # breaking its ties can only make a point better
+            tied = improve(oracle, point, units[k], np.where(units[k], inf, point.y))
+            worst[k] = max(worst[k], tied, key=lambda outcome: outcome.y[k])
+    return worst, np.array(proven)
+
+
+def _front(problem: Problem, run: Run, tolerance: float | None) -> Findings:
+    settings = Settings(Selection(problem, problem.variables), tolerance)
+    search = choose("auto", problem, {})[1](problem, run, settings)
+    search.explore()
+    return search.findings()
+
+
+def _outcomes(problem: Problem, findings: Findings) -> list[Outcome]:
+    outcomes = []
+    for point in findings.points:
+        form = problem.linear
+        y = (
+            problem.from_user(point.f)
+            if form is None
+            else form.costs @ point.values + form.constants
+        )
+        outcomes.append(Outcome(Status.OPTIMAL, point.values, y=y, f=point.f))
+    return outcomes
