@@ -1,0 +1,61 @@
+"""The criteria's senses and ranges, taken from a model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pyomo_moo.arrays import Floats
+from pyomo_moo.errors import InputError
+from pyomo_moo.methods.shared.payoff import best_alone, payoff_rows
+from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.uta.alternatives import read_ranges, read_signs, read_table
+from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
+
+
+def senses_and_ranges(
+    run: Run, model: Any, objectives: Any, table: Any, senses: Any, ranges: Any
+) -> tuple[Any, Any]:
+    """The user's `senses` and `ranges`, completed from the model if there is one."""
+    if model is None:
+        if objectives is not None:
+            raise InputError("objectives= names objectives of model=, which is not given.")
+        return senses, ranges
+    problem, frame = read_problem(model, objectives), read_table(table)
+    names = list(frame.columns)
+    signs = match_objectives(problem, names)
+    if senses is not None:
+        for name, sign in zip(names, read_signs(senses, table, names), strict=True):
+            if sign != signs[name]:
+                raise InputError(f"senses for '{name}' contradicts the model's objective.")
+    found = read_ranges(ranges, names)
+    if len(found) < len(names):
+        values = np.vstack([*_extremes(run, problem), frame[problem.names].to_numpy()])
+        for name, column in zip(problem.names, values.T, strict=True):
+            if np.ptp(column) > 0:
+                found.setdefault(name, np.array([column.min(), column.max()]))
+    return signs, found
+
+
+def match_objectives(problem: Problem, names: list[str]) -> Mapping[str, int]:
+    """The sign of each criterion, where the criteria must be the model's objectives."""
+    for name in [*names, *problem.names]:
+        if name not in names or name not in problem.names:
+            raise InputError(
+                f"'{name}' is not both a column of the table ({', '.join(names)}) and an "
+                f"objective of the model ({', '.join(problem.names)})."
+            )
+    return {criterion.name: criterion.sign for criterion in problem.objectives}
+
+
+def _extremes(run: Run, problem: Problem) -> list[Floats]:
+    """Outcomes that span the ranges (5), or the payoff table's where a worst is out of reach."""
+    oracle = run.open(EpsilonConstraint.auxiliary(problem.minimised()))
+    if problem.linear is None:  # the worst of a concave objective is not a convex problem
+        return [outcome.f for outcome in payoff_rows(oracle)]
+    outcomes = list(best_alone(oracle))
+    outcomes += oracle.solve_all(oracle.query(weight=-unit) for unit in np.eye(problem.size))
+    if not all(outcome.optimal for outcome in outcomes):
+        outcomes = [*outcomes[problem.size :], *payoff_rows(oracle)]
+    return [outcome.f for outcome in outcomes if outcome.optimal]

@@ -1,0 +1,90 @@
+"""UTA-GMS: what all the utilities that fit the statements agree on, and what some allow."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
+from pyomo_moo.errors import InputError
+from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.methods.uta.polytope import Polytope
+from pyomo_moo.methods.uta.ranges import senses_and_ranges
+from pyomo_moo.methods.uta.withdrawal import DEFAULT_SECONDS, to_withdraw
+from pyomo_moo.problem.uta.alternatives import read_evidence
+from pyomo_moo.results.relations import Relations
+from pyomo_moo.results.utility import spell
+
+
+def relations(
+    table: Any,
+    ranking: Any = None,
+    *,
+    statements: Any = None,
+    senses: Any = None,
+    breakpoints: Any = "all",
+    ranges: Any = None,
+    delta: float | None = None,
+    model: Any = None,
+    objectives: Any = None,
+    solver: Any = "auto",
+    solver_options: Mapping[str, Any] | None = None,
+) -> Relations:
+    """The necessary and possible preferences among all rows of `table`, ranked or not.
+
+    The arguments are those of `fit`. By default every value in the table is a breakpoint, which
+    admits all monotone marginals, and `delta` is barely above zero.
+    """
+    with Run(solver, solver_options) as run:
+        senses, ranges = senses_and_ranges(run, model, objectives, table, senses, ranges)
+        evidence = read_evidence(
+            table,
+            ranking,
+            statements=statements,
+            senses=senses,
+            breakpoints=breakpoints,
+            ranges=ranges,
+        )
+        delta = None if delta is None else evidence.check_delta(delta)
+        polytope = Polytope(run, evidence, "uta")
+        least = tolerances.UTILITY_DELTA
+        polytope.settle(delta or float(np.clip(polytope.widest_delta() / 2, least, 10 * least)))
+        some = _utilities(polytope, np.zeros(len(evidence.points)))
+        if polytope.error:
+            found, _ = to_withdraw(
+                evidence, polytope.delta, some, solver, solver_options, DEFAULT_SECONDS
+            )
+            listed = ", ".join(spell(s.labelled(evidence.labels)) for s in found)
+            raise InputError(f"No utility fits all of the statements. Withdraw {listed}.")
+        lead = _greatest_leads(polytope, some)
+    tie, labels = tolerances.UTILITY_TIE, evidence.table.index
+    return Relations(
+        necessary=pd.DataFrame(lead.T <= tie, labels, labels),
+        possible=pd.DataFrame(lead >= -tie, labels, labels),
+    )
+
+
+def _utilities(polytope: Polytope, gain: Floats) -> Floats:
+    """The utility of every row, under the compatible `u` that maximises `gain @ u`."""
+    return polytope.evidence.shares @ polytope.lowest(polytope.cost_on_u(-gain))[: len(gain)]
+
+
+def _greatest_leads(polytope: Polytope, some: Floats) -> Floats:
+    """For rows a and b, a number with the sign of the greatest U(a) - U(b).
+
+    Most pairs need no LP: a utility met earlier puts a ahead, or transitivity puts it behind.
+    """
+    shares, tie = polytope.evidence.shares, tolerances.UTILITY_TIE
+    reached = some[:, None] - some
+    limit = np.where(np.eye(len(some)), 0.0, np.inf)
+    # Close pairs first, since they settle the distant ones.
+    for a, b in zip(*np.unravel_index(np.argsort(-reached, axis=None), reached.shape), strict=True):
+        if a != b and reached[a, b] <= tie:
+            limit[a, b] = np.min(limit[a] + limit[:, b])
+            if limit[a, b] >= -tie:
+                utilities = _utilities(polytope, shares[a] - shares[b])
+                np.maximum(reached, utilities[:, None] - utilities, out=reached)
+                limit[a, b] = reached[a, b]
+    return reached

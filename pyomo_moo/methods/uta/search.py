@@ -1,0 +1,175 @@
+"""Branch and bound in outcome space (Nguyen 2012, as its abstract outlines it).
+
+A rectangle is bounded by maximising the marginals' concave envelopes over it: an LP, a convex
+program or a MILP. The solution is feasible, so it also competes for the incumbent. On a single
+cell envelope and marginal agree, which makes the search finite.
+"""
+
+import heapq
+from dataclasses import replace
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.backends.registry import recipes
+from pyomo_moo.methods.shared.oracle import Oracle
+from pyomo_moo.methods.shared.payoff import require_optimum
+from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.methods.uta.cells import Cells, Rectangle
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.transforms.utility import interval_worst
+from pyomo_moo.transforms.utility_envelope import UtilityEnvelope
+
+# How far short of the relaxation's outcome, in ranges, a quick integer solution may fall.
+_SHORTFALLS = (0.3, 0.1, 0.03)
+
+
+class _Node(NamedTuple):
+    priority: float  # minus the bound
+    age: int
+    rectangle: Rectangle
+    relaxed: bool  # whether the LP relaxation has done all that it can for this rectangle
+
+
+class Search:
+    """`best` is the incumbent, of utility `value`. All that it holds is valid after a `Stop`."""
+
+    def __init__(self, run: Run, problem: Problem, cells: Cells) -> None:
+        self.run, self.problem, self.cells = run, problem, cells
+        self.oracle = self._open(problem)
+        self.best: Outcome | None = None
+        self.value = -inf
+        self.prices = np.zeros(problem.size)  # at which `best` is the best outcome, if known
+        self.failure: str | None = None
+        self.spans = np.array([np.ptp(marginal.xs) for marginal in cells.marginals])
+        weight = sum(marginal.weight for marginal in cells.marginals)
+        self.enough = max(tolerances.UTILITY_GAP, self.oracle.precision) * weight
+        self._relaxation: Oracle | None = None
+        self._closed = -inf  # the highest bound among the rectangles given up
+        self._ages = count()
+        self._queue: list[_Node] = []
+        root = cells.whole(-_worst_by_bounds(problem))
+        self._push(root, cells.utility(np.full(problem.size, inf)))
+
+    def _open(self, problem: Problem) -> Oracle:
+        return self.run.open(UtilityEnvelope.auxiliary(problem, segments=self.cells.counts - 1))
+
+    @property
+    def bound(self) -> float:
+        return max(self.value, self._closed, -self._queue[0].priority if self._queue else -inf)
+
+    def offer(self, outcome: Outcome) -> bool:
+        """Takes a feasible solution, and says whether it is the new incumbent."""
+        value = self.cells.utility(-outcome.y)
+        if value <= self.value:
+            return False
+        self.best, self.value, self.prices = outcome, value, np.zeros(self.problem.size)
+        return True
+
+    def explore(self, *, until_feasible: bool = False) -> None:
+        auxiliary, run = self.oracle.auxiliary, self.run
+        linear_integer = auxiliary.is_integer and auxiliary.is_linear
+        if linear_integer and not recipes(run.solver, run.solver_options, auxiliary)[0].needs_model:
+            continuous = np.zeros_like(self.problem.integer)
+            self._relaxation = self._open(replace(self.problem, integer=continuous))
+        if auxiliary.is_integer and run.limited:
+            self._find_feasible()
+        while self._queue and not (until_feasible and self.best):
+            # A node leaves the queue only once it is dealt with, so that `bound` always holds.
+            children = self._visit(self._queue[0])
+            heapq.heappop(self._queue)
+            for child in children:
+                self._push(*child)
+        if self.best is None:
+            self._find_feasible()
+
+    def _push(self, rectangle: Rectangle, bound: float, relaxed: bool = False) -> None:
+        heapq.heappush(self._queue, _Node(-bound, -next(self._ages), rectangle, relaxed))
+
+    def _visit(self, node: _Node) -> list[tuple[Rectangle, float, bool]]:
+        target = self.value + self.enough
+        rectangle, bound = self.cells.shrink(node.rectangle, target)
+        if not np.array_equal(rectangle or (), node.rectangle):
+            self._closed = max(self._closed, min(target, -node.priority))
+        bound = min(bound, -node.priority)
+        if rectangle is None or bound <= target:
+            self._closed = max(self._closed, bound)
+            return []
+        if bound < -node.priority - self.enough:
+            return [(rectangle, bound, node.relaxed)]
+        # A side that is open below has a constant envelope, which is not worth a solve.
+        for axis in np.flatnonzero((rectangle.first == 0) & (rectangle.last > 0))[:1]:
+            return [(half, bound, False) for half in rectangle.halves(int(axis), 0)]
+
+        oracle = self.oracle if node.relaxed or self._relaxation is None else self._relaxation
+        outcome, solved = self._solve(oracle, rectangle)
+        if outcome.status is Status.INFEASIBLE:
+            if self.best is None and self._relaxation is None:
+                self._find_feasible()
+            return []
+        if not outcome.optimal:
+            return self._after_failure(rectangle, bound, outcome)
+        bound = min(bound, solved)
+        if bound > self.value + self.enough:
+            if split := self.cells.split(rectangle, -outcome.y, self.enough):
+                return [(half, bound, False) for half in rectangle.halves(*split)]
+            if oracle is self._relaxation:
+                return [(rectangle, bound, True)]
+        self._closed = max(self._closed, bound)
+        return []
+
+    def _solve(self, oracle: Oracle, rectangle: Rectangle) -> tuple[Outcome, float]:
+        """The bounding problem's outcome, and its bound on the utility."""
+        knobs, constant = self.cells.knobs(rectangle)
+        start = None
+        if self.best and oracle.local:
+            start = self.best.x[: len(self.problem.variables)]
+        outcome = oracle.solve(oracle.query(start=start, **knobs), may_fail=True)
+        if not outcome.optimal:
+            return outcome, inf
+        bound = constant - np.fmin(outcome.bound, outcome.value)
+        improved = oracle is self.oracle and self.offer(outcome)
+        if not oracle.auxiliary.is_integer and len(outcome.duals) == self.problem.size:
+            prices = -outcome.duals
+            if self.cells.add_cut(prices, -outcome.y, rectangle, bound) and improved:
+                self.prices = prices
+        return outcome, float(bound)
+
+    def _after_failure(
+        self, rectangle: Rectangle, bound: float, outcome: Outcome
+    ) -> list[tuple[Rectangle, float, bool]]:
+        """The first failure is tried again in halves. After that a rectangle keeps its bound."""
+        first_time, axis = self.failure is None, int(np.argmax(rectangle.last - rectangle.first))
+        self.failure = f"a subproblem was not solved ({outcome.message or self.oracle.name})"
+        low, high = rectangle.first[axis], rectangle.last[axis]
+        if first_time and low < high:
+            return [(half, bound, False) for half in rectangle.halves(axis, (low + high) // 2)]
+        self._closed = max(self._closed, bound)
+        return []
+
+    def _find_feasible(self) -> None:
+        """A solution in hand. A MILP that runs out of time gives none, so these have no costs."""
+        self.offer(require_optimum(self.oracle.solve(self.oracle.query()), self.problem.names[0]))
+        if self._relaxation and self._queue:
+            last = self.cells.counts - 1
+            aim, _ = self._solve(self._relaxation, Rectangle(np.minimum(last, 1), last))
+            for shortfall in _SHORTFALLS if aim.optimal else ():
+                bound = np.where(last > 0, aim.y + shortfall * self.spans, inf)
+                found = self.oracle.solve(self.oracle.query(bound=bound), may_fail=True)
+                if not found.optimal:
+                    break
+                self.offer(found)
+
+
+def _worst_by_bounds(problem: Problem) -> Floats:
+    """How high each objective can get within the variables' bounds alone."""
+    if problem.linear is None:
+        return np.array([interval_worst(criterion) for criterion in problem.objectives])
+    costs = problem.linear.costs
+    corner = np.where(costs > 0, problem.upper, np.where(costs < 0, problem.lower, 0.0))
+    return (costs * corner).sum(axis=1) + problem.linear.constants

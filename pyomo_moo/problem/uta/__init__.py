@@ -1,0 +1,1 @@
+"""What the UTA methods are given: alternatives, preference statements and marginals."""
