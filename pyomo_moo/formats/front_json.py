@@ -1,0 +1,188 @@
+"""A front as versioned, strict JSON. Non-finite numbers are "NaN", "Infinity" and "-Infinity"."""
+
+import json
+from dataclasses import asdict, fields
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyomo_moo.arrays import Floats
+from pyomo_moo.errors import InputError
+from pyomo_moo.formats.text import at_line, read_text
+from pyomo_moo.results.curve import Curve
+from pyomo_moo.results.front import Front
+from pyomo_moo.results.stats import Stats
+from pyomo_moo.results.variables import Variables
+
+FORMAT = "pyomo-moo front"
+VERSION = 1
+
+_SPELLED = ("NaN", "Infinity", "-Infinity")
+_PIECE = 6  # the numbers in a row of a Curve
+
+
+def json_text(front: Front) -> str:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "status": front.status,
+        "reason": front.reason,
+        "gap": _listed(front.gap),
+        "proven": bool(front.proven),
+        "local": bool(front.local),
+        "notes": list(front.notes),
+        "stats": asdict(front.stats),
+        "objective_names": list(front.objectives.columns),
+        "senses": list(front.senses),
+        "ideal": _listed(front.ideal),
+        "nadir": _listed(front.nadir),
+        "objectives": _listed(front.objectives),
+        "directions": _listed(front.directions),
+        "curve": None if front._curve is None else _listed(front._curve.pieces),
+        "sections": [
+            {"level": _listed(level), "curve": _listed(curve.pieces)}
+            for level, curve in front._sections
+        ],
+        "variable_names": front._variables.names,
+        "variables": _listed(front._values),
+    }
+    entries = (
+        f' "{key}": {json.dumps(value, allow_nan=False, default=np.generic.item)}'
+        for key, value in document.items()
+    )
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _listed(numbers: Any) -> Any:
+    array = np.asarray(numbers, float)
+    if np.isfinite(array).all():
+        return array.tolist()
+    if array.ndim > 1:
+        return [_listed(row) for row in array]
+    spelled = [x if isfinite(x) else json.dumps(x) for x in array.ravel().tolist()]
+    return spelled if array.ndim else spelled[0]
+
+
+def read_json(path: Path) -> Front:
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise at_line(path, error.lineno, f"this is not valid JSON: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(
+            f"{path} is not a saved front. Write one with front.save('front.json') or "
+            "`pyomo-moo solve MODEL --out front.json`."
+        )
+    entries = _Entries(path, document)
+    if (version := entries.get("version", int)) != VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this release reads version {VERSION}. "
+            "Upgrade pyomo-moo."
+        )
+    return _front(entries)
+
+
+class _Entries:
+    """A JSON object, whose entries are checked as they are taken."""
+
+    def __init__(self, path: Path, entries: Any) -> None:
+        self.path = path
+        self._entries = entries if isinstance(entries, dict) else {}
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._entries
+
+    def damaged(self, key: str, wanted: str) -> InputError:
+        return InputError(f"{self.path} is damaged: '{key}' must be {wanted}.")
+
+    def get(self, key: str, *kinds: type) -> Any:
+        if key not in self or type(self._entries[key]) not in kinds:
+            raise self.damaged(key, f"present, as {kinds[0].__name__}")
+        return self._entries[key]
+
+    def texts(self, key: str) -> list[str]:
+        texts = self.get(key, list)
+        if not all(isinstance(text, str) for text in texts):
+            raise self.damaged(key, "a list of strings")
+        return texts
+
+    def number(self, key: str) -> float:
+        return float(self._floats(key, [self.get(key, float, int, str)], 1)[0])
+
+    def vector(self, key: str, size: int) -> Floats:
+        return self._floats(key, self.get(key, list), size)
+
+    def table(self, key: str, width: int) -> Floats:
+        rows = [self._floats(key, row, width) for row in self.get(key, list)]
+        return np.array(rows, float).reshape(len(rows), width)
+
+    def _floats(self, key: str, row: Any, size: int) -> Floats:
+        if isinstance(row, list) and len(row) == size:
+            plain = set(map(type, row)) <= {float, int}
+            if plain or all(type(x) in (float, int) or x in _SPELLED for x in row):
+                try:
+                    return np.array(row, float)
+                except OverflowError:
+                    pass
+        raise self.damaged(key, "a number" if size == 1 else f"numbers, {size} to a row")
+
+    def curve(self, key: str) -> Curve:
+        pieces = self.table(key, _PIECE)
+        starts, ends = pieces[:, 0], pieces[:, 3]
+        if not (np.all(starts <= ends) and np.all(starts[:-1] <= starts[1:])):
+            raise self.damaged(key, "pieces in ascending order")
+        return Curve(pieces)
+
+
+def _front(entries: _Entries) -> Front:
+    names, senses = entries.texts("objective_names"), entries.texts("senses")
+    size = len(names)
+    if size < 2 or len(set(names)) < size:
+        raise entries.damaged("objective_names", "two or more different names")
+    if len(senses) != size or not set(senses) <= {"min", "max"}:
+        raise entries.damaged("senses", "'min' or 'max' for each objective")
+    if entries.get("status", str) not in ("complete", "approximate", "partial"):
+        raise entries.damaged("status", "'complete', 'approximate' or 'partial'")
+    tables = {key: entries.table(key, size) for key in ("objectives", "directions")}
+    for key, table in tables.items():
+        if not np.isfinite(table).all():
+            raise entries.damaged(key, "finite")
+    variables = entries.texts("variable_names")
+    values = entries.table("variables", len(variables))
+    if len(values) != len(tables["objectives"]):
+        raise entries.damaged("variables", "a row for each point")
+    has_curve = entries.get("curve", list, type(None)) is not None
+    sections = [_Entries(entries.path, section) for section in entries.get("sections", list)]
+    return Front(
+        objectives=pd.DataFrame(tables["objectives"], columns=names),
+        senses=pd.Series(senses, names),
+        status=entries.get("status", str),
+        reason=entries.get("reason", str, type(None)),
+        gap=entries.number("gap"),
+        proven=entries.get("proven", bool),
+        local=entries.get("local", bool),
+        ideal=pd.Series(entries.vector("ideal", size), names),
+        nadir=pd.Series(entries.vector("nadir", size), names),
+        directions=pd.DataFrame(tables["directions"], columns=names),
+        stats=_stats(_Entries(entries.path, entries.get("stats", dict))),
+        notes=entries.texts("notes"),
+        _variables=Variables(None, variables),
+        _values=values,
+        _curve=entries.curve("curve") if has_curve else None,
+        _sections=[(section.number("level"), section.curve("curve")) for section in sections],
+    )
+
+
+def _stats(entries: _Entries) -> Stats:
+    read: dict[str, Any] = {}
+    for field in fields(Stats):
+        kind: Any = field.type
+        if field.name in entries or not isinstance(field.default, kind):
+            name = field.name
+            read[name] = entries.number(name) if kind is float else entries.get(name, kind)
+    return Stats(**read)
