@@ -31,3 +31,13 @@ MERGED_COST = 1e8
 UTILITY_TIE = 1e-7
 UTILITY_DELTA = 1e-6
 UTILITY_GAP = 1e-9
+
+# What Ipopt is asked for, on objectives that are scaled to their ranges.
+NLP = 1e-10
+
+# Criticality. Distances are fractions of a variable's size. The scale-free test is passed
+# within CRITICAL, and critical points closer than DISTINCT_POINTS are one.
+CRITICAL = 1e-6
+DISTINCT_POINTS = 1e-4
+# At a kink that objectives share, the search for s is closed to this fraction of s.
+KINK_GAP = 1e-6
