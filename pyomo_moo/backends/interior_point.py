@@ -1,0 +1,171 @@
+"""What the two roads to Ipopt share: its settings, second attempts, and reading its answer."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import inf, isfinite
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.nlp import Case, Nlp
+from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+from pyomo_moo.errors import InputError, ModelError
+from pyomo_moo.problem.auxiliary import Auxiliary
+
+_COLD = {
+    "print_level": 0,
+    "sb": "yes",
+    "tol": tolerances.NLP,
+    "compl_inf_tol": tolerances.NLP,  # unlike `tol`, it is not loosened by Ipopt's scaling
+    "acceptable_tol": 1e3 * tolerances.NLP,
+    "acceptable_iter": 5,
+    "acceptable_constr_viol_tol": 1e-4,
+    "acceptable_compl_inf_tol": 1e-4,
+    "bound_relax_factor": 0.0,  # a root or a logarithm is undefined just beyond its bound
+    "max_iter": 1000,
+    "mu_init": 1e-2,
+}
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "cold": _COLD,
+    "warm": _COLD
+    | {"warm_start_init_point": "yes", "mu_init": 1e-6, "max_iter": 100}
+    | {
+        f"warm_start_{name}": 1e-9
+        for name in (
+            *("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"),
+            "mult_bound_push",
+        )
+    },
+    # For feasible sets without an interior, and for noise that the usual tolerance drowns in.
+    "rescue": _COLD
+    | {
+        "mu_strategy": "adaptive",
+        "bound_relax_factor": tolerances.NLP,
+        "honor_original_bounds": "yes",
+        "tol": 1e2 * tolerances.NLP,
+        "compl_inf_tol": 1e-6,
+        "acceptable_tol": 1e4 * tolerances.NLP,
+    },
+}
+_SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
+_HUGE = 1e15
+_NUDGE = 1e-2
+
+
+class Ending(NamedTuple):
+    code: str  # Ipopt's name for its return status
+    x: Floats
+    multipliers: Floats  # of the columns, then of the rows; positive at an upper bound
+
+
+class InteriorPoint(Backend):
+    """Subclasses implement `prepare` and `run`."""
+
+    local = True
+    precision = 10 * tolerances.NLP
+
+    def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
+        super().__init__(auxiliary, options)
+        if auxiliary.is_integer:
+            columns = [*auxiliary.problem.variables, *auxiliary.variables]
+            name = next(column.name for column in columns if column.is_integer())
+            raise ModelError(
+                f"{self.name} would ignore that '{name}' is an integer variable. Leave solver= "
+                "out; a nonlinear integer model needs SCIP: pip install pyscipopt."
+            )
+        self.nlp = Nlp(auxiliary)
+        self._deadline = inf
+        self._prepared: dict[str, Any] = {}
+        self._solver("cold")  # so that a bad option shows at once
+        self.precision = max(self.precision, 10 * float(self.options.get("tol", 0)))
+
+    def prepare(self, options: dict[str, Any]) -> Any:
+        """A solver with these of Ipopt's options. Raises ValueError if it refuses them."""
+        raise NotImplementedError
+
+    def run(self, solver: Any, case: Case, multipliers: Floats) -> Ending:
+        """One call of Ipopt, which polls `must_stop`."""
+        raise NotImplementedError
+
+    def must_stop(self) -> bool:
+        return self.interrupted() or perf_counter() > self._deadline
+
+    def _solver(self, settings: str) -> Any:
+        if settings not in self._prepared:
+            loosened = {"compl_inf_tol": self.options["tol"]} if "tol" in self.options else {}
+            try:
+                self._prepared[settings] = self.prepare(
+                    _SETTINGS[settings] | loosened | self.options
+                )
+            except ValueError as error:
+                raise InputError(
+                    f"solver_options: Ipopt does not take {self.options}. Check the names, types "
+                    "and values against its list of options."
+                ) from error
+        return self._prepared[settings]
+
+    def solve(self, query: Query) -> Outcome:
+        self._deadline = perf_counter() + query.time_limit
+        case = self.nlp.case(query)
+        crossed = (case.lower > case.upper).any() or (case.row_lower > case.row_upper).any()
+        if crossed or self.nlp.contradictory:
+            return Outcome(Status.INFEASIBLE)
+        if query.multipliers is not None and len(query.multipliers) == sum(self.nlp.shape):
+            outcome = self._attempt("warm", case, query.multipliers)
+            if outcome.status in (Status.OPTIMAL, Status.STOPPED):
+                return outcome
+        none = np.zeros(sum(self.nlp.shape))
+        outcome = self._attempt("cold", case, none)
+        if outcome.status is Status.FAILED:
+            second = self._attempt("rescue", replace(case, start=_nudged(case)), none)
+            return outcome if second.status is Status.FAILED else second
+        return outcome
+
+    def _attempt(self, settings: str, case: Case, multipliers: Floats) -> Outcome:
+        nlp, solver = self.nlp, self._solver(settings)
+        if nlp.kinks and (smooth := nlp.smoothed(case, _nudged(case))):
+            # The smooth form is a relaxation: its optimum stands if the model itself agrees.
+            ending = self.run(solver, smooth, multipliers)
+            outcome, relaxed = self._read(case, ending), nlp.value(smooth, ending.x)[0]
+            excess = nlp.sign * outcome.value - relaxed
+            if outcome.optimal and excess <= tolerances.FEASIBILITY * (1 + abs(relaxed)):
+                return outcome
+            if outcome.status in (Status.INFEASIBLE, Status.STOPPED):
+                return outcome
+        return self._read(case, self.run(solver, case, multipliers))
+
+    def _read(self, case: Case, ending: Ending) -> Outcome:
+        nlp, message = self.nlp, f"{self.name}: {ending.code.replace('_', ' ').lower()}"
+        x = np.clip(ending.x, case.lower, case.upper)
+        value, feasible = nlp.value(case, x)
+        if ending.code == "User_Requested_Stop":
+            return Outcome(Status.STOPPED, message=message)
+        if ending.code == "Infeasible_Problem_Detected" and not feasible:
+            return Outcome(Status.INFEASIBLE, message=message)
+        if feasible and (value < -_HUGE or np.abs(x).max(initial=0) > _HUGE):
+            # Far enough out, rounding lets Ipopt report success on an unbounded problem.
+            first = np.nan_to_num(nlp.value(case, case.start)[0])
+            far = np.abs(x).max() > _HUGE or ending.code not in _SOLVED
+            if far and value < first - (1 + abs(first)):
+                return Outcome(Status.UNBOUNDED, message=message)
+        y = nlp.objectives(x, case.parameters)[0]
+        if not (ending.code in _SOLVED and feasible and isfinite(value + y.sum())):
+            return Outcome(Status.FAILED, message=message)
+        return Outcome(
+            Status.OPTIMAL,
+            x[: nlp.width],
+            nlp.sign * value,
+            duals=-nlp.sign * ending.multipliers[len(x) :][nlp.block_rows],
+            y=y,
+            multipliers=ending.multipliers,
+        )
+
+
+def _nudged(case: Case) -> Floats:
+    """A point near the start, which is often 0, where many functions have no derivative."""
+    size = np.minimum(1 + np.abs(case.start), case.upper - case.lower)
+    step = _NUDGE * size * np.random.default_rng(0).uniform(0.5, 1, len(size))
+    return np.where(case.start + step <= case.upper, case.start + step, case.start - step)
