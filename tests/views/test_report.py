@@ -1,0 +1,197 @@
+import csv
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pyomo_moo.views import report
+from tests.views.fronts import gapped, make_front, sectioned, sphere, unbounded
+
+HOSTILE = [
+    "</script><script>window.hacked=1</script><!--",
+    "<a href='x'><b>cost</b></a> &lt; $a$ %{x}",
+    '=HYPERLINK("x"),<img src=x onerror=window.hacked=1>',
+]
+
+
+class Page:
+    def __init__(self, browser, path):
+        self.browser, self.folder = browser, path.parent
+        browser.get(path.as_uri())
+        self.wait(lambda: self.run("return document.body.classList.contains('ready')"))
+
+    def wait(self, condition):
+        from selenium.webdriver.support.wait import WebDriverWait
+
+        return WebDriverWait(self.browser, 90, 0.05).until(lambda _: condition())
+
+    def run(self, script):
+        return self.browser.execute_script(script)
+
+    def settle(self):
+        self.run("return new Promise(requestAnimationFrame).then(() => pending).then(() => 0)")
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def click(self, selector):
+        self.find(selector).click()
+        self.settle()
+
+    def view(self, name):
+        self.click(f"#view option[value='{name}']")
+
+    def limit(self, objective, side, value):
+        box = f"fieldset:nth-child({objective + 1}) .numbers input:nth-child({side + 1})"
+        self.find(box).send_keys(str(value))
+        self.settle()
+
+    def table(self, name):
+        rows = f"[...document.getElementById('{name}').rows]"
+        return self.run(f"return {rows}.map(row => [...row.cells].map(cell => cell.textContent))")
+
+    def point_at(self, x, y):
+        from selenium.webdriver import ActionChains
+
+        mouse = ActionChains(self.browser, duration=0)
+        mouse.w3c_actions.pointer_action.move_to_location(round(x), round(y))
+        mouse.perform()
+
+    def press(self):
+        from selenium.webdriver import ActionChains
+
+        ActionChains(self.browser).click().pause(0.35).perform()  # or the next is a double click
+        self.settle()
+
+    def click_at(self, x, y):
+        """With the mouse, at a position in the units of the axes."""
+        self.point_at(
+            *self.run(
+                "const plot = byId('plot'), box = plot.getBoundingClientRect();"
+                "const {xaxis, yaxis} = plot._fullLayout;"
+                f"return [box.x + xaxis._offset + xaxis.l2p({x}),"
+                f"        box.y + yaxis._offset + yaxis.l2p({y})]"
+            )
+        )
+        self.press()
+
+    def download(self):
+        settings = {"behavior": "allow", "downloadPath": str(self.folder)}
+        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", settings)
+        self.click("#download")
+        return self.wait(lambda: next(self.folder.glob("*.csv"), None))
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    def open_report(front):
+        front.save(tmp_path / "front.html")
+        return Page(browser, tmp_path / "front.html")
+
+    yield open_report
+    # A request that the page's policy blocks is logged as an error too.
+    assert browser.get_log("browser") == []
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+
+
+def test_filter_click_compare_and_download(show):
+    front = gapped()
+    page = show(front)
+    assert "Approximate front: 7 points." in page.find("#status").text
+    assert "about 1% of each objective's range (estimated)" in page.find("#status").text
+    assert page.run("return document.querySelectorAll('#plot .js-line').length") == 2
+
+    page.click_at(2, 0.5)
+    assert page.table("objectives")[1:] == [["f1 (min)", "2"], ["f2 (min)", "0.5"]]
+    assert page.table("variables")[1:] == [["x[2]", "3"]]
+    page.click_at(4, 0.25)
+    assert page.table("objectives")[1:] == [
+        ["f1 (min)", "2", "4", "+2", "worse"],
+        ["f2 (min)", "0.5", "0.25", "-0.25", "better"],
+    ]
+    page.click("#brief")
+    assert page.table("variables")[1:] == [["x[1]", "0", "0", "0"], ["x[2]", "3", "5", "+2"]]
+
+    page.limit(0, 0, 1)
+    page.limit(1, 0, 0.3)
+    assert [row[0] for row in page.table("points")[1:]] == ["2", "3", "4"]
+    saved = pd.read_csv(page.download(), index_col="point", converters={"f2": float})
+    expected = pd.concat([front.objectives, front.variables], axis=1).loc[2:4]
+    assert saved.to_dict() == expected.to_dict()
+    page.click("#reset")
+    page.click("#points th:nth-child(3)")
+    assert [row[0] for row in page.table("points")[1:]] == list("6543210")
+
+
+def test_names_stay_text(show):
+    page = show(make_front(np.eye(3), HOSTILE, variables=HOSTILE[::-1], notes=HOSTILE))
+    labels = [f"{name} (min)" for name in HOSTILE]
+    page.view("scatter")
+    assert page.find(".ytitle").get_attribute("textContent") == labels[1]
+    page.view("parallel")
+    ticks = page.run("return [...document.querySelectorAll('.xtick')].map(t => t.textContent)")
+    assert ticks == labels
+    page.click_at(1, 0)
+    assert [row[0] for row in page.table("objectives")[1:]] == labels
+    assert page.table("variables")[1] == [HOSTILE[1], "1"]
+    assert all(name in page.find("#status").text for name in HOSTILE)
+    assert page.run("return [window.hacked, document.querySelector('img, b, a[href]')]") == [
+        None,
+        None,
+    ]
+    header = next(csv.reader(page.download().read_text("utf-8-sig").splitlines()))
+    assert header[3] == "'" + HOSTILE[2]
+
+
+def test_a_point_in_space_can_be_clicked(show):
+    page = show(make_front([[0, 1, 1], [0.5, 0.5, 0.5], [1, 0, 0]]))
+    if not page.run("return hasWebGL"):
+        pytest.skip("this Chromium has no WebGL")
+    page.run("return Plotly.relayout('plot', {'scene.camera.center.z': 0}).then(() => 0)")
+    box = page.find("#plot #scene").rect
+    page.point_at(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait(lambda: page.find("#tooltip").text.startswith("Point 1"))
+    page.press()
+    assert page.find("#detail-title").text == "Point 1"
+
+
+def test_twenty_thousand_points_keep_the_page_small(show):
+    front = sphere(20_000, 4, variables=[f"x[{j}]" for j in range(20)])
+    page = show(front)
+    for view in ("parallel", "scatter"):
+        page.view(view)
+        assert page.run("return document.querySelectorAll('*').length") < 3000
+    page.limit(2, 1, 0.5)
+    passing = (front.objectives["f3"] <= 0.5).sum()
+    assert page.find("#count").text == f"{passing} of 20000 points pass."
+
+
+@pytest.mark.parametrize(
+    "front",
+    [
+        make_front(np.zeros((0, 2)), status="partial", reason="interrupted", gap=np.nan),
+        pytest.param(make_front([[1, 2]], variables=[]), marks=pytest.mark.slow),
+        pytest.param(unbounded(), marks=pytest.mark.slow),
+        pytest.param(sectioned(), marks=pytest.mark.slow),
+    ],
+)
+def test_every_view_of_an_odd_front_draws(show, front):
+    page = show(front)
+    for view in page.run("return [...byId('view').options].map(option => option.value)"):
+        page.view(view)
+    assert len(page.table("points")) == min(len(front), 12) + 1
+
+
+def test_the_page_links_to_nothing(tmp_path):
+    gapped().save(tmp_path / "a<b>.html")
+    markup = re.sub(r"(?s)<script>.*?</script>", "", (tmp_path / "a<b>.html").read_text("utf-8"))
+    assert re.findall(r'(?:src|href)="([^"]*)"', markup) == ["data:,"]
+    assert "<h1>a&lt;b&gt;</h1>" in markup
+
+
+def test_too_many_variables_are_left_out_aloud(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "MOST_VALUES", 10)
+    with pytest.warns(UserWarning, match="leaves out the variables"):
+        gapped().save(tmp_path / "front.html")
+    assert "2 variables are too many" in (tmp_path / "front.html").read_text("utf-8")
