@@ -17,6 +17,8 @@ from pyomo_moo.problem.problem import Problem
 class Variables:
     """Known by their components, or, in a result read from a file, by name alone."""
 
+    owner: Any = None  # the model, kept alive because its variables lose their names without it
+
     def __init__(self, components: Sequence[Any] | None, names: Sequence[str] = ()) -> None:
         self._components = components
         if components is None:
@@ -69,6 +71,7 @@ class Selection:
         column = {id(variable): j for j, variable in enumerate(problem.variables)}
         columns = np.array([column.get(id(variable), -1) for variable in components], int)
         self.variables = Variables(components)
+        self.variables.owner = problem.model
         self._solved = np.flatnonzero(columns >= 0)
         self._columns = columns[self._solved]
         self._idle = np.zeros(len(components))
