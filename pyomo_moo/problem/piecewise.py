@@ -28,6 +28,8 @@ def _extreme(terms: Sequence[Any], largest: bool) -> Any:
     # Each half appears twice, so a chain would grow exponentially where a tree is quadratic.
     half = len(terms) // 2
     a, b = _extreme(terms[:half], largest), _extreme(terms[half:], largest)
+    if isinstance(a, Real) and isinstance(b, Real):
+        return max(a, b) if largest else min(a, b)
     return Expr_if(a >= b, a, b) if largest else Expr_if(a <= b, a, b)
 
 

@@ -1,0 +1,186 @@
+"""`moo.critical_points`: zeros of `s` from many starts, each one verified."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Number
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Bools, Floats
+from pyomo_moo.backends.pieces import Pieces
+from pyomo_moo.errors import InfeasibleError, InputError
+from pyomo_moo.methods.criticality.active import ActiveSet, Outside, Undefined
+from pyomo_moo.methods.criticality.function import criticality, read_points
+from pyomo_moo.methods.criticality.projection import nonzero
+from pyomo_moo.methods.criticality.search import (
+    GLOBAL_OPTIMISERS,
+    descend,
+    minimise_globally,
+    settle,
+)
+from pyomo_moo.methods.criticality.verdict import judge
+from pyomo_moo.methods.shared.arguments import check_choice, check_count
+from pyomo_moo.problem.cone import Cone
+from pyomo_moo.results.criticality import CriticalPoints
+from pyomo_moo.results.variables import Selection
+
+_STARTS = 40
+# Where a bound is missing, starts reach this many times the initial value's size from it.
+_OPEN_REACH = 5.0
+# A search may stop this far short of the kinks and constraints that it is heading for.
+_REACHES = (tolerances.CRITICAL, 1e-4, 1e-2)
+
+
+def critical_points(
+    model: Any,
+    cone: Cone | None = None,
+    *,
+    starts: Any = None,
+    seed: int = 0,
+    solver: str = "auto",
+    solver_options: Mapping[str, Any] | None = None,
+    ybar: Any = None,
+    objectives: Any = None,
+) -> CriticalPoints:
+    """Distinct critical points, at most one for each start. The model is left as it was.
+
+    Args:
+        starts: How many to draw (default 40), or the points themselves, one a row.
+        seed: Of the starts and the optimiser; the same seed gives the same points.
+        solver: "descent" improves all objectives at once, and so ends at locally efficient
+            points. "least_squares" minimises `s` itself, and also finds saddles and maxima.
+            "auto" takes turns. "differential_evolution" and "dual_annealing" are SciPy's.
+        solver_options: For the SciPy optimiser; descent uses SLSQP.
+        cone, ybar, objectives: As in `criticality`.
+    """
+    check_choice(solver, "solver", ("auto", "descent", "least_squares", *GLOBAL_OPTIMISERS))
+    rng = np.random.default_rng(None if seed is None else check_count(seed, "seed", least=0))
+    if not isinstance(solver_options, Mapping | None):
+        raise InputError(f"solver_options must be a mapping, not {solver_options!r}.")
+    if solver_options and solver == "least_squares":
+        raise InputError("solver='least_squares' takes no solver_options.")
+    s = criticality(model, cone, ybar=ybar, objectives=objectives)
+    pieces, base = s._pieces, s._base
+    box = _box(pieces)
+    origins = _read_starts(starts, s.variables, box, rng).clip(pieces.lower, pieces.upper)
+    search = _Search(pieces, base, box, rng, solver_options or {})
+    found: list[Floats] = []
+    tried = 0
+    with np.errstate(all="ignore"), suppress(KeyboardInterrupt):
+        for origin in origins:
+            turns = ["descent", "least_squares"][:: -1 if tried % 2 else 1]
+            x = search.run(origin, turns if solver == "auto" else [solver])
+            if x is not None:
+                near = tolerances.DISTINCT_POINTS * pieces.sizes(x)
+                if not any((np.abs(x - other) <= near).all() for other in found):
+                    found.append(x)
+            tried += 1
+    if search.violation and not search.feasible and tried == len(origins):
+        raise InfeasibleError(
+            f"No feasible point was found from {tried} starts; the model may have none. "
+            f"{search.violation}"
+        )
+
+    problem = pieces.problem
+    f = np.reshape([pieces.at(x).objectives for x in found], (-1, problem.size))
+    order = np.lexsort(f.T[::-1])
+    points, f = np.reshape(found, (-1, len(s.variables)))[order], f[order]
+    selection = Selection(problem)
+    return CriticalPoints(
+        objectives=pd.DataFrame(f * problem.signs + 0.0, columns=problem.names),
+        dominated=pd.Series(_dominated(f @ base.T), name="dominated"),
+        criticality=pd.Series(s(points), name="criticality"),
+        starts=tried,
+        interrupted=tried < len(origins),
+        _variables=selection.variables,
+        _values=selection.values(points),
+    )
+
+
+@dataclass
+class _Search:
+    pieces: Pieces
+    base: Floats
+    box: tuple[Floats, Floats]
+    rng: np.random.Generator
+    options: Mapping[str, Any]
+    feasible: bool = False
+    violation: str = ""
+
+    def run(self, origin: Floats, solvers: list[str]) -> Floats | None:
+        """The first point that passes the scale-free test."""
+        for solver in solvers:
+            for end, units in self._approach(solver, origin):
+                for reach in _REACHES:
+                    x = settle(self.pieces, self.base, end, units, reach, frozen=True)
+                    if self._is_critical(x):
+                        return x
+        return None
+
+    def _approach(self, solver: str, x: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Ends of searches, each going on from the last, and the variables' units there."""
+        pieces, base, units = self.pieces, self.base, nonzero(self.box[1] - self.box[0])
+        try:
+            if solver in GLOBAL_OPTIMISERS:
+                x = minimise_globally(solver, pieces, base, x, self.box, self.rng, self.options)
+            for _ in range(3 if solver == "descent" else 2):
+                if solver == "descent":
+                    x = descend(pieces, base, x, units, self.options)
+                else:
+                    x = settle(pieces, base, x, units, tolerances.CRITICAL, frozen=False)
+                yield x, units
+                units = pieces.sizes(x)  # generous bounds say little about a variable's scale
+        except (TypeError, ValueError) as error:
+            if not self.options:
+                raise
+            raise InputError(f"solver_options do not suit '{solver}': {error}") from error
+
+    def _is_critical(self, x: Floats) -> bool:
+        # Kinks are taken as tightly as `s` takes them, so that `s` is 0 at what is returned.
+        active = ActiveSet(self.pieces, x, tolerances.FEASIBILITY, tolerances.NOISE)
+        try:
+            verdict = judge(active, active.checked(), self.base, tolerances.CRITICAL)
+        except Outside as error:
+            self.violation = str(error)
+            return False
+        except Undefined:
+            verdict = None
+        self.feasible = True
+        return verdict is not None and verdict.critical
+
+
+def _box(pieces: Pieces) -> tuple[Floats, Floats]:
+    centre = np.clip(np.nan_to_num(pieces.problem.initial), pieces.lower, pieces.upper)
+    reach = _OPEN_REACH * np.maximum(np.abs(centre), 1.0)
+    return (
+        np.where(np.isfinite(pieces.lower), pieces.lower, centre - reach),
+        np.where(np.isfinite(pieces.upper), pieces.upper, centre + reach),
+    )
+
+
+def _read_starts(
+    starts: Any, names: list[str], box: tuple[Floats, Floats], rng: np.random.Generator
+) -> Floats:
+    if starts is None or isinstance(starts, Number):
+        count = check_count(_STARTS if starts is None else starts, "starts")
+        strata = rng.permuted(np.tile(np.arange(count), (len(names), 1)), axis=1).T
+        return box[0] + (box[1] - box[0]) * (strata + rng.random(strata.shape)) / count
+    if isinstance(starts, list | tuple) and starts and hasattr(starts[0], "keys"):
+        starts = [read_points(start, names, "starts") for start in starts]
+    points = read_points(starts, names, "starts").reshape(-1, len(names)).astype(float)
+    if not len(points) or not np.isfinite(points).all():
+        raise InputError("starts must be a count, or one or more points with finite coordinates.")
+    return points
+
+
+def _dominated(y: Floats) -> Bools:
+    """Which rows another beats by more than the error in either."""
+    if not len(y):
+        return np.zeros(0, bool)
+    noise = tolerances.NOISE * np.abs(y).max(0)
+    margin = noise + tolerances.RESOLUTION * np.ptp(y, axis=0)
+    return np.array([((y <= row + noise).all(1) & (y < row - margin).any(1)).any() for row in y])
