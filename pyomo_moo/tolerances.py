@@ -41,3 +41,6 @@ CRITICAL = 1e-6
 DISTINCT_POINTS = 1e-4
 # At a kink that objectives share, the search for s is closed to this fraction of s.
 KINK_GAP = 1e-6
+
+# On a nonlinear front, a trade-off beyond 1 / FLAT to 1 counts as only weakly efficient.
+FLAT = 1e-7

@@ -11,32 +11,11 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.backends.kinks import KinkTranslator
 from pyomo_moo.backends.protocol import Query
-from pyomo_moo.backends.symbolic import SX
+from pyomo_moo.backends.symbolic import SX, Compiled
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.linear import bound_value
 
 _DENSE_ROW = 50  # entries
-
-
-class Compiled:
-    """Calls a CasADi function on NumPy arrays, sparing CasADi's slow conversions."""
-
-    def __init__(self, function: Any) -> None:
-        self.function = function
-        self.buffer, self._evaluate = function.buffer()
-        self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
-        self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
-        for i, array in enumerate(self._inputs):
-            self.buffer.set_arg(i, array.data)
-        for i, array in enumerate(self._outputs):
-            self.buffer.set_res(i, array.data)
-
-    def __call__(self, *arguments: Any) -> list[Floats]:
-        """The nonzeros of each output."""
-        for array, argument in zip(self._inputs, arguments, strict=True):
-            array[:] = argument
-        self._evaluate()
-        return [array.copy() for array in self._outputs]
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,12 @@ from math import nan
 from typing import Any
 
 import casadi
+import numpy as np
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as nodes
 from pyomo.core import value
 
+from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import ModelError
 
 SX = Any
@@ -56,6 +58,27 @@ _KINDS = (
 
 # An int is a place in the pool of CasADi expressions; a float is a constant.
 Term = int | float
+
+
+class Compiled:
+    """Calls a CasADi function on NumPy arrays, sparing CasADi's slow conversions."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self.buffer, self._evaluate = function.buffer()
+        self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
+        self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        for i, array in enumerate(self._inputs):
+            self.buffer.set_arg(i, array.data)
+        for i, array in enumerate(self._outputs):
+            self.buffer.set_res(i, array.data)
+
+    def __call__(self, *arguments: Any) -> list[Floats]:
+        """The nonzeros of each output."""
+        for array, argument in zip(self._inputs, arguments, strict=True):
+            array[:] = argument
+        self._evaluate()
+        return [array.copy() for array in self._outputs]
 
 
 class Translator:
@@ -109,6 +132,10 @@ class Translator:
                 raise ModelError(f"{owner} {error}") from None
         self._record()
         return self._column(places)
+
+    def compile(self, expressions: Iterable[Any]) -> Compiled:
+        """The expressions as a function of `x` alone."""
+        return Compiled(casadi.Function("expressions", [self.x], [self.translate(expressions)]))
 
     def _walk(self, root: Any) -> Term:
         terms, top = self._terms, list[Term]()

@@ -14,6 +14,7 @@ from pyomo_moo.methods.shared.payoff import (
     payoff_rows,
 )
 from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.methods.shared.starts import conditioned
 from pyomo_moo.problem.objectives import objective_index, read_vector
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.results.solution import Solution
@@ -35,7 +36,7 @@ def lexicographic(
     the fraction of its optimal value that an objective may give up for the later ones: one
     number, or one for each objective.
     """
-    problem = read_problem(model, objectives).minimised()
+    problem = conditioned(read_problem(model, objectives).minimised())
     single = isinstance(order, str) or hasattr(order, "ctype") or not hasattr(order, "__iter__")
     listed = [] if order is None else [order] if single else order
     ranked = [objective_index(key, problem.names, "order") for key in listed]
@@ -65,7 +66,7 @@ def payoff_table(
 
     Ties are broken by the objectives after it, and then by those before it.
     """
-    problem = read_problem(model, objectives).minimised()
+    problem = conditioned(read_problem(model, objectives).minimised())
     with Run(solver, solver_options) as run:
         rows = [row.f for row in payoff_rows(run.open(EpsilonConstraint.auxiliary(problem)))]
     return pd.DataFrame(rows, index=problem.names, columns=problem.names)
@@ -79,7 +80,7 @@ def ideal(
     solver_options: Mapping[str, Any] | None = None,
 ) -> pd.Series:
     """The best value of each objective on its own."""
-    problem = read_problem(model, objectives).minimised()
+    problem = conditioned(read_problem(model, objectives).minimised())
     with Run(solver, solver_options) as run:
         optima = best_alone(run.open(EpsilonConstraint.auxiliary(problem)))
         return pd.Series([outcome.f[k] for k, outcome in enumerate(optima)], problem.names)

@@ -152,3 +152,93 @@ def true_error(front, truth):
         onward = np.where(np.isnan(above), step < 0, direction * above > step)
         low, high = np.where(onward, step, low), np.where(onward, high, step)
     return best.max()
+
+
+def swapped(model):
+    """The model with its two objectives in the other order."""
+    model.f1.expr, model.f2.expr = model.f2.expr, model.f1.expr
+    return model
+
+
+def traced(function, *spans):
+    """A model whose front is the graph of `function` over `spans`, and that front."""
+    span = spans[0][0], spans[-1][1]
+    model = lambda: build([span], lambda x: [x[0], function(x[0], pyo)])  # noqa: E731
+    return model, graph(lambda f: function(f, np), *spans)
+
+
+def kinked(at, turn):
+    """A curve whose slope changes by `turn` at `at`."""
+    return traced(lambda x, _: (2 - x) ** 2 + turn / 2 * abs(x - at), (0, at), (at, 1))
+
+
+def filtered(points):
+    points = points[np.lexsort(points.T[::-1])]
+    return points[points[:, 1] < np.minimum.accumulate(np.append(np.inf, points[:-1, 1]))]
+
+
+def tnk():
+    def outside(x):
+        angle = pyo.atan(x[0] / x[1])
+        return x[0] ** 2 + x[1] ** 2 - 1 - 0.1 * pyo.cos(16 * angle) >= 0
+
+    return build(
+        [(1e-9, np.pi)] * 2, list, lambda x: [outside(x), sum((v - 0.5) ** 2 for v in x) <= 0.5]
+    )
+
+
+def tnk_front():
+    angle = np.linspace(0, np.pi / 2, 2_000_001)
+    points = (np.sqrt(1 + 0.1 * np.cos(16 * angle)) * [np.sin(angle), np.cos(angle)]).T
+    return filtered(points[((points - 0.5) ** 2).sum(axis=1) <= 0.5])[::100]
+
+
+def two_valleys():
+    """A wide valley is best on the left, and a narrow one that crosses it on the right."""
+
+    def objectives(x):
+        wide, narrow = (pyo.exp(-(((x[1] - at) / w) ** 2)) for at, w in ((0.25, 0.1), (0.8, 0.07)))
+        return [x[0], 2 - wide * (1 + x[0] / 2) - narrow * (0.7 + x[0] + x[0] ** 2 / 4)]
+
+    return build([(0, 1)] * 2, objectives)
+
+
+def sch2():
+    def objectives(x):
+        [v] = x
+        inner = pyo.Expr_if(v <= 3, v - 2, pyo.Expr_if(v <= 4, 4 - v, v - 4))
+        return [pyo.Expr_if(v <= 1, -v, inner), (v - 5) ** 2]
+
+    return build([(-5, 10)], objectives)
+
+
+def constr():
+    return build(
+        [(0.1, 1), (0, 5)],
+        lambda x: [x[0], (1 + x[1]) / x[0]],
+        lambda x: [x[1] + 9 * x[0] >= 6, 9 * x[0] - x[1] >= 1],
+    )
+
+
+def lasso():
+    return build(
+        [(None, None)] * 2, lambda x: [abs(x[0]) + abs(x[1]), (x[0] - 1) ** 2 + (x[1] - 2) ** 2]
+    )
+
+
+def flats():
+    """Each objective is best on a whole edge of the feasible set."""
+    return build([(0, 3), (0, 3)], list, lambda x: [(x[0] + 1) * (x[1] + 1) >= 2])
+
+
+def circle():
+    return build([(0, 2), (0, 2)], list, lambda x: [x[0] ** 2 + x[1] ** 2 >= 1])
+
+
+def step():
+    """Flat from 0.4 to 0.6, where points are only weakly efficient."""
+
+    def fall(x):
+        return pyo.Expr_if(x <= 0.4, (x - 0.4) ** 2, pyo.Expr_if(x <= 0.6, 0, -((x - 0.6) ** 2)))
+
+    return build([(0, 1)], lambda x: [x[0], fall(x[0])])

@@ -10,6 +10,7 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.errors import InfeasibleError, UnboundedError
+from pyomo_moo.methods.shared.local import LocalSearch
 from pyomo_moo.methods.shared.oracle import Oracle
 from pyomo_moo.methods.shared.stop import Failure
 
@@ -27,9 +28,16 @@ def require_optimum(outcome: Outcome, objective: str) -> Outcome:
     return outcome
 
 
+def _local(oracle: Oracle) -> LocalSearch | None:
+    return LocalSearch(oracle) if oracle.local and not oracle.auxiliary.is_integer else None
+
+
 def best_alone(oracle: Oracle) -> Iterator[Outcome]:
     """The optimum of each objective in turn; these need not be efficient."""
     problem = oracle.auxiliary.problem
+    if search := _local(oracle):
+        yield from map(search.optimum, range(problem.size))
+        return
     queries = [oracle.query(weight=unit) for unit in np.eye(problem.size)]
     for name, outcome in zip(problem.names, oracle.solve_all(queries), strict=True):
         yield require_optimum(outcome, name)
@@ -41,6 +49,8 @@ def improve(oracle: Oracle, known: Outcome, weight: Floats, bound: Floats) -> Ou
     A bound set at an optimum leaves no interior, so rounding can make a solver call it
     infeasible. It is then eased, by as little as works.
     """
+    if search := _local(oracle):
+        return search.improve(known, weight, bound)
     problem = oracle.auxiliary.problem
     size = np.where(problem.steps > 0, 0, 1 + np.abs(known.y))
     for easing in _EASING if size[np.isfinite(bound)].any() else _EASING[:1]:
@@ -67,6 +77,8 @@ def lexicographic_optimum(
     problem = oracle.auxiliary.problem
     units = np.eye(problem.size)
     bound = np.full(problem.size, inf) if bound is None else bound.copy()
+    if first is None and (search := _local(oracle)):
+        first = search.optimum(order[0], bound)
     outcome = first or require_optimum(
         oracle.solve(oracle.query(weight=units[order[0]], bound=bound)), problem.names[order[0]]
     )
