@@ -15,19 +15,18 @@ import pyomo_moo as moo
 # Objectives, breakpoints, variables, whether those are binary, and seeds.
 CASES = [
     (2, 5, 100, False, 3),
-    (2, 20, 2000, False, 1),
+    (2, 20, 500, False, 2),
     (3, 5, 100, False, 3),
     (3, 10, 500, False, 3),
-    (3, 20, 2000, False, 1),
+    (3, 5, 2000, False, 1),
     (4, 5, 100, False, 3),
     (4, 20, 100, False, 3),
-    (4, 10, 500, False, 3),
-    (4, 10, 2000, False, 1),
-    (5, 10, 500, False, 2),
+    (4, 10, 500, False, 2),
+    (4, 5, 2000, False, 1),
+    (5, 10, 200, False, 2),
     (6, 5, 100, False, 3),
-    (6, 20, 100, False, 3),
-    (6, 10, 500, False, 1),
-    (3, 10, 100, True, 2),
+    (6, 20, 100, False, 2),
+    (3, 5, 100, True, 2),
 ]
 
 
@@ -65,8 +64,8 @@ def create_utility(model, breakpoints, rng):
     )
 
 
-def piecewise(model, utility, representation):
-    """Adds the textbook MILP to the model, and solves it."""
+def piecewise(model, utility):
+    """Adds the incremental MILP to the model, and solves it."""
     block = model.rival = pyo.Block(list(utility.marginals))
     for f in model.f.values():
         part, (xs, utilities) = block[f.name], utility.marginals[f.name]
@@ -78,7 +77,7 @@ def piecewise(model, utility, representation):
             pw_pts=xs.tolist(),
             f_rule=utilities.tolist(),
             pw_constr_type="UB",
-            pw_repn=representation,
+            pw_repn="INC",
             warning_tol=-1.0,
         )
     model.f.deactivate()
@@ -90,13 +89,11 @@ def measure(objectives, breakpoints, variables, binary, seed):
     rng = np.random.default_rng(seed)
     model = create_model(objectives, variables, binary, rng)
     utility = create_utility(model, breakpoints, rng)
-    first, second = model.clone(), model.clone()
     seconds, answers = [], []
     for solve in (
         lambda: moo.uta.maximize(model, utility).utility,
         lambda: moo.uta.maximize(model, utility, method="milp").utility,
-        lambda: piecewise(first, utility, "INC"),
-        lambda: piecewise(second, utility, "CC"),
+        lambda: piecewise(model, utility),
     ):
         started = time.process_time()
         answers.append(solve())
@@ -110,13 +107,13 @@ def main():
     measure(2, 5, 100, False, 0)  # imports are not timed
     print(
         "| Objectives | Breakpoints | Variables | Models | Branch and bound (s) | `milp` (s) "
-        "| `Piecewise` INC (s) | `Piecewise` CC (s) | Faster `Piecewise` / branch and bound |"
+        "| `Piecewise` (s) | `Piecewise` / branch and bound |"
     )
-    print("| ---: " * 9 + "|")
+    print("| ---: " * 8 + "|")
     for *case, binary, seeds in CASES:
         seconds = np.sum([measure(*case, binary, seed) for seed in range(seeds)], axis=0)
         cells = [*case[:2], f"{case[2]}{' binary' * binary}", seeds]
-        cells += [*(f"{s:.2f}" for s in seconds), f"{min(seconds[2:]) / seconds[0]:.1f}"]
+        cells += [*(f"{s:.2f}" for s in seconds), f"{seconds[2] / seconds[0]:.1f}"]
         print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 

@@ -51,11 +51,16 @@ def fitting_polytope(evidence: Evidence, method: str) -> Auxiliary:
     return _alone(block)
 
 
-def fewest_withdrawn(evidence: Evidence, delta: float) -> Auxiliary:
-    """The MILP whose binaries `withdrawn` each switch one statement off."""
+def fewest_withdrawn(evidence: Evidence, delta: float, *, relaxed: bool = False) -> Auxiliary:
+    """The MILP whose binaries `withdrawn` each switch one statement off, or its LP relaxation.
+
+    Knob: the `cost` of withdrawing each statement.
+    """
     block, keys = Block(concrete=True), row_keys(evidence)
     add_utility(block, evidence, NonNegativeReals)
-    block.withdrawn = Var(range(len(evidence.statements)), domain=Binary)
+    numbers = range(len(evidence.statements))
+    block.cost = Param(numbers, initialize=1.0, mutable=True)
+    block.withdrawn = Var(numbers, domain=Reals if relaxed else Binary, bounds=(0, 1))
     block.kept = ConstraintList()
     # A difference of utilities is extreme when one step of one marginal holds all the weight.
     passed = np.hstack(
@@ -73,7 +78,7 @@ def fewest_withdrawn(evidence: Evidence, delta: float) -> Auxiliary:
         block.kept.add(difference + max(least - float(extremes.min()), 0.0) * off >= least)
         if not strict:
             block.kept.add(difference - max(float(extremes.max()), 0.0) * off <= 0)
-    block.objective = Objective(expr=sum(block.withdrawn.values()))
+    block.objective = Objective(expr=sum(block.cost[s] * block.withdrawn[s] for s in numbers))
     return _alone(block)
 
 

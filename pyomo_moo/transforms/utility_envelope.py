@@ -1,4 +1,4 @@
-"""The bounding problem of Nguyen's branch and bound, for a problem whose objectives are minimised."""
+"""The bounding problem of Nguyen's branch and bound, where all objectives are minimised."""
 
 from math import inf
 from typing import Any

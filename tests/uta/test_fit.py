@@ -154,6 +154,8 @@ def test_without_time_the_set_is_valid_but_not_called_smallest():
     assert not u.withdraw_proven and "fewer may do" in repr(u)
     kept = [statement for statement in u.statements if statement not in u.withdraw]
     assert moo.uta.fit(table, statements=kept, delta=u.delta).error == 0
+    for statement in u.withdraw:
+        assert moo.uta.fit(table, statements=[*kept, statement], delta=u.delta).error > 0
 
 
 def test_labels_may_be_tuples(transport):

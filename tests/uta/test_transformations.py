@@ -56,7 +56,7 @@ def test_only_convex_kinks_get_binaries_and_a_missing_limit_is_asked_for():
     m.cost, m.gain = pyo.Objective(expr=m.x), pyo.Objective(expr=m.x, sense=pyo.maximize)
     utility = {"cost": ([0, 1, 2], [0.3, 0.2, 0]), "gain": ([0, 1, 9], [0, 0.4, 0.7])}
     transformation = pyo.TransformationFactory("moo.utility")
-    with pytest.raises(moo.ModelError, match="worst={'cost'"):
+    with pytest.raises(moo.ModelError, match="how bad 'cost' can get"):
         transformation.apply_to(m, utility=utility)
     assert m.cost.active
     transformation.apply_to(m, utility=utility, worst={"cost": 100})

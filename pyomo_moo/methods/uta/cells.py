@@ -92,7 +92,7 @@ class Cells:
         """
         sides = self.sides(rectangle)
         excess = [s.hull(g) - m(g) for s, m, g in zip(sides, self.marginals, z, strict=True)]
-        if sum(max(part, 0) for part in excess) <= enough:
+        if np.maximum(excess, 0).sum() <= enough:
             return None
         axis = int(np.argmax(excess))
         (xs, utilities), hull = self.marginals[axis], sides[axis].hull

@@ -11,14 +11,14 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.methods.shared.arguments import check_choice, check_number
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.uta.centre import analytic_centre
+from pyomo_moo.methods.uta.gather import gather
 from pyomo_moo.methods.uta.polytope import Polytope
-from pyomo_moo.methods.uta.ranges import senses_and_ranges
 from pyomo_moo.methods.uta.withdrawal import DEFAULT_SECONDS, to_withdraw
-from pyomo_moo.problem.uta.alternatives import DEFAULT_BREAKPOINTS, read_evidence
+from pyomo_moo.problem.uta.alternatives import DEFAULT_BREAKPOINTS
 from pyomo_moo.problem.uta.statements import Statement, kendall_tau
 from pyomo_moo.results.utility import Utility
 
-METHODS = ("uta", "utastar", "acuta")
+FIT_METHODS = ("uta", "utastar", "acuta")
 _USUAL_DELTA = 0.05
 
 
@@ -49,22 +49,25 @@ def fit(
 
     `delta` is the least margin of a strict preference. By default it is small enough that a
     ranking that can be fitted is. Where one cannot, the search for the fewest statements to
-    withdraw takes at most `time_limit` seconds.
+    withdraw stops after `time_limit` seconds.
     """
-    check_choice(method, "method", METHODS)
+    check_choice(method, "method", FIT_METHODS)
     if time_limit not in (None, np.inf):
         check_number(time_limit, "time_limit")
-    with Run(solver, solver_options) as run:
-        senses, ranges = senses_and_ranges(run, model, objectives, table, senses, ranges)
-        evidence = read_evidence(
-            table,
-            ranking,
-            statements=statements,
-            senses=senses,
-            breakpoints=breakpoints,
-            ranges=ranges,
-        )
-        delta = None if delta is None else evidence.check_delta(delta)
+    evidence, solving = gather(
+        table,
+        ranking,
+        statements=statements,
+        senses=senses,
+        breakpoints=breakpoints,
+        ranges=ranges,
+        model=model,
+        objectives=objectives,
+        solver=solver,
+        solver_options=solver_options,
+    )
+    delta = None if delta is None else evidence.check_delta(delta)
+    with Run(*solving) as run:
         polytope = Polytope(run, evidence, method)
         polytope.settle(delta or _automatic_delta(polytope, method))
         weights = _weight_ranges(polytope)
@@ -75,7 +78,7 @@ def fit(
     withdrawn: list[Statement] = []
     if polytope.error:
         withdrawn, utility.withdraw_proven = to_withdraw(
-            evidence, polytope.delta, values, solver, solver_options, time_limit
+            evidence, polytope.delta, *solving, time_limit
         )
     utility.method, utility.delta, utility.error = method, polytope.delta, polytope.error
     utility.errors = pd.Series(polytope.errors(x), evidence.table.index[evidence.ranked])

@@ -23,7 +23,7 @@ from pyomo_moo.problem.uta.marginals import Marginal, marginals_of
 from pyomo_moo.results.maximum import Maximum
 from pyomo_moo.transforms.utility import UtilityObjective, worst_values
 
-METHODS = ("branch_and_bound", "milp")
+SEARCH_METHODS = ("branch_and_bound", "milp")
 _SEARCH_SHARE = 0.85  # of the time limit; the rest is for the efficiency step
 
 
@@ -42,7 +42,7 @@ def maximize(
     The utility's criteria are the objectives, by name. `method="milp"` solves the model that
     `moo.utility` writes. `time_limit` and Ctrl-C give the best solution so far, with `.reason`.
     """
-    check_choice(method, "method", METHODS)
+    check_choice(method, "method", SEARCH_METHODS)
     run = Run(solver, solver_options, time_limit=time_limit)
     user = read_problem(model, objectives)
     marginals = marginals_of(utility, user.objectives)

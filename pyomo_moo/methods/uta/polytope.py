@@ -28,7 +28,7 @@ class Polytope:
     def widest_delta(self) -> float:
         """The largest margin at which the statements fit without error; 0 if there is none."""
         cost = -self._indicator("delta")
-        outcome = self._oracle.solve(self._oracle.query(cost=cost, most_error=0.0))
+        outcome = self._oracle.solve(self._oracle.query(cost=cost, most_error=0.0), may_fail=True)
         return -outcome.value if outcome.optimal else 0.0
 
     def settle(self, delta: float) -> None:
@@ -46,8 +46,9 @@ class Polytope:
         for easing in (0.0, tolerances.UTILITY_GAP, tolerances.UTILITY_TIE):
             if held:
                 least[held[0]], most[held[0]] = held[1] - easing, held[1] + easing
-            knobs = self._face(easing) | {"least_weight": least, "most_weight": most}
-            outcome = self._oracle.solve(self._oracle.query(cost=cost, **knobs))
+            knobs = self._face(easing)
+            knobs.update(least_weight=least, most_weight=most)
+            outcome = self._oracle.solve(self._oracle.query(cost=cost, **knobs), may_fail=True)
             if outcome.optimal:
                 return outcome.x
         raise Failure(f"{self._oracle.name} found no optimum of the fitting LP, which has one")

@@ -10,10 +10,9 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.methods.uta.gather import gather
 from pyomo_moo.methods.uta.polytope import Polytope
-from pyomo_moo.methods.uta.ranges import senses_and_ranges
 from pyomo_moo.methods.uta.withdrawal import DEFAULT_SECONDS, to_withdraw
-from pyomo_moo.problem.uta.alternatives import read_evidence
 from pyomo_moo.results.relations import Relations
 from pyomo_moo.results.utility import spell
 
@@ -37,31 +36,31 @@ def relations(
     The arguments are those of `fit`. By default every value in the table is a breakpoint, which
     admits all monotone marginals, and `delta` is barely above zero.
     """
-    with Run(solver, solver_options) as run:
-        senses, ranges = senses_and_ranges(run, model, objectives, table, senses, ranges)
-        evidence = read_evidence(
-            table,
-            ranking,
-            statements=statements,
-            senses=senses,
-            breakpoints=breakpoints,
-            ranges=ranges,
-        )
-        delta = None if delta is None else evidence.check_delta(delta)
+    evidence, solving = gather(
+        table,
+        ranking,
+        statements=statements,
+        senses=senses,
+        breakpoints=breakpoints,
+        ranges=ranges,
+        model=model,
+        objectives=objectives,
+        solver=solver,
+        solver_options=solver_options,
+    )
+    delta = None if delta is None else evidence.check_delta(delta)
+    with Run(*solving) as run:
         polytope = Polytope(run, evidence, "uta")
         least = tolerances.UTILITY_DELTA
         polytope.settle(delta or float(np.clip(polytope.widest_delta() / 2, least, 10 * least)))
-        some = _utilities(polytope, np.zeros(len(evidence.points)))
         if polytope.error:
-            found, _ = to_withdraw(
-                evidence, polytope.delta, some, solver, solver_options, DEFAULT_SECONDS
-            )
+            found, _ = to_withdraw(evidence, polytope.delta, *solving, DEFAULT_SECONDS)
             listed = ", ".join(spell(s.labelled(evidence.labels)) for s in found)
             raise InputError(f"No utility fits all of the statements. Withdraw {listed}.")
-        lead = _greatest_leads(polytope, some)
+        lead = _greatest_leads(polytope)
     tie, labels = tolerances.UTILITY_TIE, evidence.table.index
     return Relations(
-        necessary=pd.DataFrame(lead.T <= tie, labels, labels),
+        necessary=pd.DataFrame(tie >= lead.T, labels, labels),
         possible=pd.DataFrame(lead >= -tie, labels, labels),
     )
 
@@ -71,12 +70,13 @@ def _utilities(polytope: Polytope, gain: Floats) -> Floats:
     return polytope.evidence.shares @ polytope.lowest(polytope.cost_on_u(-gain))[: len(gain)]
 
 
-def _greatest_leads(polytope: Polytope, some: Floats) -> Floats:
+def _greatest_leads(polytope: Polytope) -> Floats:
     """For rows a and b, a number with the sign of the greatest U(a) - U(b).
 
     Most pairs need no LP: a utility met earlier puts a ahead, or transitivity puts it behind.
     """
     shares, tie = polytope.evidence.shares, tolerances.UTILITY_TIE
+    some = _utilities(polytope, np.zeros(shares.shape[1]))
     reached = some[:, None] - some
     limit = np.where(np.eye(len(some)), 0.0, np.inf)
     # Close pairs first, since they settle the distant ones.

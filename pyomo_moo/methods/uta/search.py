@@ -44,7 +44,7 @@ class Search:
         self.oracle = self._open(problem)
         self.best: Outcome | None = None
         self.value = -inf
-        self.prices = np.zeros(problem.size)  # at which `best` is the best outcome, if known
+        self.prices: Floats = np.zeros(problem.size)  # if known, those at which `best` is best
         self.failure: str | None = None
         self.spans = np.array([np.ptp(marginal.xs) for marginal in cells.marginals])
         weight = sum(marginal.weight for marginal in cells.marginals)

@@ -1,4 +1,4 @@
-"""The criteria's senses and ranges, taken from a model."""
+"""Reads what a fit starts from, and takes the senses and ranges from a model if there is one."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,21 +10,45 @@ from pyomo_moo.errors import InputError
 from pyomo_moo.methods.shared.payoff import best_alone, payoff_rows
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.problem.problem import Problem, read_problem
-from pyomo_moo.problem.uta.alternatives import read_ranges, read_signs, read_table
+from pyomo_moo.problem.uta.alternatives import (
+    Evidence,
+    read_evidence,
+    read_ranges,
+    read_signs,
+    read_table,
+)
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 
-def senses_and_ranges(
-    run: Run, model: Any, objectives: Any, table: Any, senses: Any, ranges: Any
-) -> tuple[Any, Any]:
-    """The user's `senses` and `ranges`, completed from the model if there is one."""
-    if model is None:
-        if objectives is not None:
-            raise InputError("objectives= names objectives of model=, which is not given.")
-        return senses, ranges
-    problem, frame = read_problem(model, objectives), read_table(table)
+def gather(
+    table: Any,
+    ranking: Any,
+    *,
+    model: Any,
+    objectives: Any,
+    solver: Any,
+    solver_options: Mapping[str, Any] | None,
+    **given: Any,
+) -> tuple[Evidence, tuple[Any, Any]]:
+    """The evidence, and the solver and options for the fit's LPs.
+
+    Those are the user's, unless they were chosen for a nonlinear model.
+    """
+    if model is not None:
+        problem = read_problem(model, objectives)
+        with Run(solver, solver_options) as run:
+            given |= _from_model(run, problem, table, given["senses"], given["ranges"])
+        if problem.linear is None:
+            solver, solver_options = "auto", None
+    elif objectives is not None:
+        raise InputError("objectives= names objectives of model=, which is not given.")
+    return read_evidence(table, ranking, **given), (solver, solver_options)
+
+
+def _from_model(run: Run, problem: Problem, table: Any, senses: Any, ranges: Any) -> dict[str, Any]:
+    frame = read_table(table)
     names = list(frame.columns)
-    signs = match_objectives(problem, names)
+    signs = _match_objectives(problem, names)
     if senses is not None:
         for name, sign in zip(names, read_signs(senses, table, names), strict=True):
             if sign != signs[name]:
@@ -35,10 +59,10 @@ def senses_and_ranges(
         for name, column in zip(problem.names, values.T, strict=True):
             if np.ptp(column) > 0:
                 found.setdefault(name, np.array([column.min(), column.max()]))
-    return signs, found
+    return {"senses": signs, "ranges": found}
 
 
-def match_objectives(problem: Problem, names: list[str]) -> Mapping[str, int]:
+def _match_objectives(problem: Problem, names: list[str]) -> Mapping[str, int]:
     """The sign of each criterion, where the criteria must be the model's objectives."""
     for name in [*names, *problem.names]:
         if name not in names or name not in problem.names:
