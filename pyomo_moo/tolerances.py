@@ -39,6 +39,8 @@ NLP = 1e-10
 # within CRITICAL, and critical points closer than DISTINCT_POINTS are one.
 CRITICAL = 1e-6
 DISTINCT_POINTS = 1e-4
+# At a critical point that a search returns, s is at most this fraction of the gradients.
+ZERO_CRITICALITY = 1e-10
 # At a kink that objectives share, the search for s is closed to this fraction of s.
 KINK_GAP = 1e-6
 
