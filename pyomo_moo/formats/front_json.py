@@ -68,7 +68,7 @@ def _listed(numbers: Any) -> Any:
 
 def read_json(path: Path) -> Front:
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(read_text(path, "utf-8"))
     except json.JSONDecodeError as error:
         raise at_line(path, error.lineno, f"this is not valid JSON: {error.msg}.") from None
     except (RecursionError, ValueError):

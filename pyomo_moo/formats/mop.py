@@ -55,10 +55,11 @@ class _Reader:
                 continue
             word = fields[0].upper()
             opening = section in ("", "NAME", "OBJSENSE")
-            if word in _SECTIONS and (len(fields) == 1 or (opening and word in _SECTIONS[:2])):
+            if section == "ENDATA":
+                if word in _SECTIONS + _UNSUPPORTED + _VALUED_BOUNDS + _PLAIN_BOUNDS:
+                    raise records.error("data follows ENDATA. Remove one or the other.")
+            elif word in _SECTIONS and (len(fields) == 1 or (opening and word in _SECTIONS[:2])):
                 section = word
-                if section == "ENDATA":
-                    return
                 if section == "OBJSENSE" and len(fields) > 1:
                     self._sense(fields[1:])
             elif word in _UNSUPPORTED and len(fields) < 3:
@@ -73,11 +74,12 @@ class _Reader:
                 self._side(section, fields)
             elif section == "BOUNDS":
                 self._bound(fields)
-            elif section == "NAME" and word in _SENSES:
-                raise records.error(f"{word} needs the line OBJSENSE above it.")
+            elif section == "NAME" or (word in _SENSES and len(fields) == 1):
+                raise records.error(f"{shown(fields[0])} is not a section, such as OBJSENSE.")
         if not self.kinds:
             raise InputError(f"{records.path} has no ROWS section, so it is not in MPS format.")
-        raise records.error("the file ends without ENDATA, so it may be cut off.")
+        if section != "ENDATA":
+            raise records.error("the file ends without ENDATA, so it may be cut off.")
 
     def _sense(self, fields: list[str]) -> None:
         if len(fields) > 1 or fields[0].upper() not in _SENSES or "sense" in self._sets:
@@ -189,7 +191,7 @@ class _Reader:
         self._within(len(objectives), limits.OBJECTIVES, "objectives")
         model = ConcreteModel(name=path.stem)
         # The objectives come first, so that it is a variable that gives way in a clash of names.
-        declared = declare(model, objectives, partial(Objective, rule=0.0))
+        declared = declare(model, objectives, partial(Objective, rule=lambda *_: 0.0))
         x = declare(model, list(self.integer), Var)
         for column, variable in x.items():
             variable.bounds = finite(self._column_bounds(column))

@@ -26,7 +26,7 @@ def read_python(path: Path, data: Path | None, encoding: str | None) -> Any:
     source = _source(path, encoding)
     module = ModuleType(_MODULE)
     module.__file__ = str(path.resolve())
-    with _as_script(module), _blamed_on(path, source):
+    with _as_script(module), _blamed_on(path, source, data):
         exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
         model = _find_model(module, path)
         if model.parent_component().is_constructed():
@@ -120,7 +120,7 @@ def _lies_in(name: str, folder: Path) -> bool:
 
 
 @contextmanager
-def _blamed_on(path: Path, source: str) -> Iterator[None]:
+def _blamed_on(path: Path, source: str, data: Path | None) -> Iterator[None]:
     """Turns any error into an InputError that shows the user's own line."""
     try:
         yield
@@ -136,7 +136,8 @@ def _blamed_on(path: Path, source: str) -> Iterator[None]:
         own = [(Path(file), line) for file, line in places if _is_own(Path(file), script)]
         message = f"{type(error).__name__}: {cause}"
         if not own:
-            raise InputError(f"{path}: {message}") from error
+            files = f"{path} with {data}" if data else path
+            raise InputError(f"{files}: {' '.join(message.split())}") from error
         file, line = own[-1]
         linecache.checkcache(str(file))
         lines = source.split("\n") if file == script else linecache.getlines(str(file))

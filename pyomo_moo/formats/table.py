@@ -36,8 +36,8 @@ def read_table(
 ) -> pd.DataFrame:
     """A row for each alternative. Columns of numbers are floats, with NaN for an empty cell.
 
-    The first column becomes the index, as text, if it holds names or is headed like an
-    identifier; otherwise rows are labelled "1", "2", ... Other columns of text stay text.
+    The index, as text, is the first column if that holds names, or else one with a heading such
+    as "name" or "id", or else "1", "2", ... Other columns of text stay text.
     `attrs["lines"]` lists each row's line in the file. `decimal` is "." or ",".
     """
     file = as_path(path)
@@ -52,6 +52,8 @@ def read_table(
     numbers = [line.number for line in body]
 
     first = next(iter(columns))
+    if first.casefold() not in _LABEL_HEADINGS and _holds_numbers(columns[first]):
+        first = next((name for name in columns if name.casefold() in _LABEL_HEADINGS), first)
     labels = pd.Index([str(row) for row in range(1, len(body) + 1)])
     if first.casefold() in _LABEL_HEADINGS or not _holds_numbers(columns[first]):
         labels = pd.Index(_labels(file, columns.pop(first), numbers), name=first or None)
@@ -91,9 +93,9 @@ def _folded(name: Any) -> str:
 
 def _split_header(path: Path, lines: list[Line]) -> tuple[Line, list[Line]]:
     """Skips titles and comments: the header is the first line as wide as the data."""
-    lines = [line for line in lines if not _is_comment(line)]
     widths = Counter(len(line.cells) for line in lines if _filled(line) > 1)
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    lines = [line for line in lines if not _is_comment(line, usual)]
     wide = [i for i, line in enumerate(lines) if len(line.cells) >= usual and _filled(line) > 1]
     if len(wide) < 1 or wide[0] + 1 == len(lines):
         raise InputError(f"{path} holds no table: it needs a header, rows, and two columns.")
@@ -112,8 +114,10 @@ def _split_header(path: Path, lines: list[Line]) -> tuple[Line, list[Line]]:
     return header, lines[start + 1 :]
 
 
-def _is_comment(line: Line) -> bool:
-    return len(line.cells) == 1 and str(line.cells[0]).startswith("#")
+def _is_comment(line: Line, width: int) -> bool:
+    """A row may be named "#1", and a column "#"."""
+    wordy = len(line.cells) < width and not any(map(_readings, line.cells))
+    return wordy and str(line.cells[0]).startswith("#")
 
 
 def _filled(line: Line) -> int:
@@ -160,7 +164,7 @@ def _labels(path: Path, cells: list[Cell], numbers: list[int]) -> list[str]:
     for number, cell in zip(numbers, cells, strict=True):
         label = _text(cell)
         if not label:
-            raise at_line(path, number, "the row has no name in its first column.")
+            raise at_line(path, number, "the row has no name.")
         if label in lines:
             raise at_line(path, number, f"{shown(label)} already names line {lines[label]}.")
         lines[label] = number

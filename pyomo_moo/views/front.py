@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import cbook, colormaps, pyplot
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 
 from pyomo_moo.arrays import Floats
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from pyomo_moo.results.front import Front
 
 _KINDS = {"2d": 2, "3d": 3, "parallel": None}
-_COLOURS = colormaps["viridis"]
+_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 128)))  # no yellow on white
 _LITERAL: dict[str, Any] = {"parse_math": False}  # a name such as "cost in $, $/t" is not TeX
 
 
@@ -92,9 +93,10 @@ def _cartesian(front: Front, ax: Any, axes: list[int], style: dict[str, Any]) ->
     by = hidden[0] if len(hidden) == 1 else (0 if lines else axes[2]) if solid else None
     shade: Any = None
     if by is not None and len(points) and not style:
-        shade = ax.scatter(
-            *points[:, axes].T, c=points[:, by], s=size**2, cmap=_COLOURS, linewidths=0, zorder=3
-        )
+        look = {"s": 1.5 * size**2, "cmap": _COLOURS, "linewidths": 0, "zorder": 3}
+        shade = ax.scatter(*points[:, axes].T, c=points[:, by], alpha=1, **look)
+        if solid:
+            shade.set_depthshade(False)
         if by in hidden:
             ax.figure.colorbar(shade, ax=ax).set_label(labels[by], **_LITERAL)
         colour: Any = "0.35"
@@ -154,8 +156,10 @@ def _parallel(front: Front, ax: Any, axes: list[int], style: dict[str, Any]) -> 
     _, best, worst = scale
     heights = 1 - (costs - best) / np.where(worst > best, worst - best, 1)
     ax.set_ylim(min(heights.min(), 0) - 0.09, max(heights.max(), 1) + 0.09)
+    # In the front's own order, the last colour would cover all others.
+    heights = np.random.default_rng(0).permutation(heights)
     paths = np.stack([np.broadcast_to(positions, heights.shape), heights], axis=2)
     look = {"alpha": float(np.clip(6 / np.sqrt(len(costs)), 0.04, 0.9)), "linewidth": 1.0}
     look |= {name: style[name] for name in ("alpha", "linewidth", "label") if name in style}
-    colours = style.get("color", _COLOURS(0.92 * (1 - heights[:, 0])))
+    colours = style.get("color", _COLOURS(1 - heights[:, 0]))
     ax.add_collection(LineCollection(list(paths), colors=colours, **look), autolim=False)

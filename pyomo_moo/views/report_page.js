@@ -2,6 +2,7 @@
 const PAGE_ROWS = 12;
 const MOST_VARIABLE_ROWS = 500;
 const SLIDER_STEPS = 1000;
+const REST_MILLISECONDS = 400;
 const NOISE = 1e-9;
 
 function element(tag, properties = {}, ...children) {
@@ -19,14 +20,23 @@ function fillTable(id, header, rows) {
 
 // Any number of changes within a frame cost one redraw.
 let pending = null;
+let sliding = null;
 function refresh() {
   pending ??= new Promise(requestAnimationFrame).then(() => {
     pending = null;
     drawPoints();
     drawDetail();
-    return drawPlot();
+    return drawPlot(sliding !== null);
   });
   return pending;
+}
+
+function draftUntilRest() {
+  clearTimeout(sliding);
+  sliding = setTimeout(() => {
+    sliding = null;
+    refresh();
+  }, REST_MILLISECONDS);
 }
 
 function choose(row) {
@@ -42,7 +52,7 @@ function makeFilter(k) {
     element("input", {
       type: "number",
       step: "any",
-      placeholder: numberText(value, digitsOf(k)),
+      placeholder: numberText(value, digitsOf(k) - 3),
       ariaLabel: names[side],
     }),
   );
@@ -63,6 +73,7 @@ function makeFilter(k) {
       const share = sliders[side].value / SLIDER_STEPS;
       const value = rounded(low + share * (high - low), digitsOf(k) - 2);
       boxes[side].value = share === side ? "" : value;
+      draftUntilRest();
       limit(side);
     };
     boxes[side].oninput = () => {

@@ -2,7 +2,7 @@
 const CHOSEN_COLOURS = ["#e0321c", "#a126c9"];
 const MOST_SVG_POINTS = 1500;
 const MOST_PARALLEL_LINES = 1000;
-const SHADES = ["#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39"];
+const SHADES = "#440154 #482475 #414487 #355f8d #2a788e #21918c #22a884 #44bf70 #7ad151 #bddf26".split(" ");
 const hasWebGL = Boolean(document.createElement("canvas").getContext("webgl"));
 const plotConfig = {
   responsive: true,
@@ -24,26 +24,51 @@ function pointsAt(rows, axes) {
   return coordinates((k) => Float64Array.from(rows, (row) => front.objectives[k][row]), axes);
 }
 
-function colouring(rows) {
+// Plotly colours a whole trace far faster than each of its points, so a shade is a trace.
+function byShade(rows) {
   const k = Number(byId("colour").value);
-  if (k < 0) return { color: "#2b6cb0" };
-  return {
-    color: Float64Array.from(rows, (row) => front.objectives[k][row]),
-    colorscale: "Viridis",
-    cmin: front.extents[k][0],
-    cmax: front.extents[k][1],
-    colorbar: { title: { text: literal(labels[k]), side: "right" }, thickness: 12, len: 0.85 },
-  };
+  if (k < 0) return [["#2b6cb0", rows]];
+  const [low, high] = front.extents[k];
+  const groups = SHADES.map((colour) => [colour, []]);
+  for (const row of rows) {
+    const shade = Math.floor((SHADES.length * (front.objectives[k][row] - low)) / (high - low || 1));
+    groups[Math.min(shade, SHADES.length - 1)][1].push(row);
+  }
+  return groups;
 }
 
-function cartesianFigure(view) {
+function colourBar(axes) {
+  const k = Number(byId("colour").value);
+  if (k < 0 || !front.count) return [];
+  const marker = {
+    size: 0.01,
+    color: [front.extents[k][0]],
+    cmin: front.extents[k][0],
+    cmax: front.extents[k][1],
+    colorscale: SHADES.flatMap((colour, i) => [i, i + 1].map((n) => [n / SHADES.length, colour])),
+    colorbar: { title: { text: literal(labels[k]), side: "right" }, thickness: 12, len: 0.85 },
+  };
+  return [{ ...pointsAt([0], axes), mode: "markers", marker }];
+}
+
+function thinned(rows, most) {
+  const stride = Math.ceil(rows.length / most);
+  return stride > 1 ? rows.filter((_, i) => i % stride === 0) : rows;
+}
+
+function cartesianFigure(view, draft) {
   const solid = view === "3d";
   const axes = (solid ? [0, 1, 2] : [0, 1]).map((i) => Number(byId(`axis-${i}`).value));
   const many = front.count > MOST_SVG_POINTS;
   const type = solid ? "scatter3d" : many && hasWebGL ? "scattergl" : "scatter";
-  const size = (many ? 4 : front.count > 150 ? 6 : 9) * (solid ? 0.55 : 1);
+  const size = (many ? 4 : front.count > 150 ? 6 : 9) * (solid ? 0.5 : 1);
   const passing = new Set(state.rows);
-  const others = everyRow.filter((row) => !passing.has(row));
+  const drawn = draft ? thinned(everyRow, MOST_SVG_POINTS) : everyRow;
+  const dots = (rows, color) => ({
+    ...pointsAt(rows, axes),
+    mode: "markers",
+    marker: { size, color, symbol: solid && many ? "square" : "circle" }, // fewer triangles
+  });
   const line = (columns, dash) => ({
     ...coordinates((k) => columns[k], axes),
     mode: "lines",
@@ -52,17 +77,16 @@ function cartesianFigure(view) {
   const traces = [
     ...(view === "scatter" ? [] : front.lines).map((columns) => line(columns, "solid")),
     ...front.rays.map((columns) => line(columns, "dash")),
-    { ...pointsAt(others, axes), mode: "markers", marker: { size: size * 0.8, color: "#d9dde3" } },
-    {
-      ...pointsAt(state.rows, axes),
-      rows: state.rows,
-      mode: "markers",
-      marker: { size, ...colouring(state.rows) },
-    },
+    dots(drawn.filter((row) => !passing.has(row)), "#d9dde3"),
+    ...colourBar(axes),
+    ...byShade(drawn.filter((row) => passing.has(row))).map(([colour, rows]) => ({
+      ...dots(rows, colour),
+      rows,
+    })),
     {
       ...pointsAt(state.chosen, axes),
       mode: "markers+text",
-      text: ["A", "B"],
+      text: state.chosen.map((_, i) => "AB"[i]),
       textposition: "top center",
       textfont: { color: CHOSEN_COLOURS, size: 15 },
       marker: { size: solid ? 8 : 14, color: CHOSEN_COLOURS, line: { color: "#fff", width: 2 } },
@@ -102,15 +126,10 @@ function polylines(rows, line, opacity) {
 }
 
 function parallelFigure() {
-  const stride = Math.ceil(state.rows.length / MOST_PARALLEL_LINES);
-  const rows = state.rows.filter((_, i) => i % stride === 0);
-  const by = Number(byId("colour").value);
-  const shadeOf = (row) => (by < 0 ? 2 : Math.round((1 - height(by, row)) * (SHADES.length - 1)));
-  const few = rows.length < 150;
+  const rows = thinned(state.rows, MOST_PARALLEL_LINES);
+  const width = rows.length < 150 ? 1.5 : 0.4;
   const traces = [
-    ...SHADES.map((color, shade) =>
-      polylines(rows.filter((row) => shadeOf(row) === shade), { color, width: few ? 1.5 : 0.4 }, 0.7),
-    ),
+    ...byShade(rows).map(([color, group]) => polylines(group, { color, width }, 0.7)),
     ...state.chosen.map((row, i) => polylines([row], { color: CHOSEN_COLOURS[i], width: 4 }, 1)),
   ];
   const annotations = front.extents.flatMap((extent, k) =>
@@ -135,16 +154,18 @@ function parallelFigure() {
     annotations,
     uirevision: "parallel",
   };
-  const note =
-    stride > 1 ? `${rows.length} of ${state.rows.length} lines are drawn; filter to see all. ` : "";
+  const count = `${rows.length} of ${state.rows.length} lines are drawn; filter to see all. `;
+  const note = rows.length < state.rows.length ? count : "";
   return { traces, layout, note };
 }
 
-function drawPlot() {
+// A draft has fewer points, so that the picture keeps up with a slider.
+function drawPlot(draft) {
   const view = byId("view").value;
   const used = { "3d": 3, parallel: 0 }[view] ?? 2;
   for (const i of [0, 1, 2]) byId(`axis-${i}`).parentElement.hidden = i >= used;
-  const { traces, layout, note } = view === "parallel" ? parallelFigure() : cartesianFigure(view);
+  const { traces, layout, note } =
+    view === "parallel" ? parallelFigure() : cartesianFigure(view, draft);
   const advice = {
     "3d": "Click a point to see it. Drag to turn, and scroll to zoom.",
     parallel: "Each line is a point; click it where it meets an axis.",

@@ -165,6 +165,22 @@ def test_twenty_thousand_points_keep_the_page_small(show):
     page.limit(2, 1, 0.5)
     passing = (front.objectives["f3"] <= 0.5).sum()
     assert page.find("#count").text == f"{passing} of 20000 points pass."
+    drawn = "return byId('plot').data.flatMap(trace => trace.rows ?? []).length"
+    assert page.run(drawn) == passing
+
+    from selenium.webdriver import ActionChains
+
+    slider = page.find("fieldset .sliders input")
+    thumb = ActionChains(page.browser, duration=0)
+    thumb.move_to_element_with_offset(slider, 7 - slider.size["width"] // 2, 0)
+    thumb.click_and_hold().move_by_offset(60, 0).release().perform()
+    page.wait(lambda: page.run("return sliding === null"))
+    page.settle()
+    low = float(page.find("fieldset .numbers input").get_attribute("value"))
+    assert low > 0.2
+    assert page.run(drawn) == len(front.objectives.query(f"f3 <= 0.5 and f1 >= {low}"))
+    page.run("drawPlot(true)")
+    assert 0 < page.run(drawn) <= 1500
 
 
 @pytest.mark.parametrize(
