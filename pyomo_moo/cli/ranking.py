@@ -16,7 +16,10 @@ from pyomo_moo.formats.table import match_name
 from pyomo_moo.formats.text import at_line
 from pyomo_moo.problem.uta.statements import read_statements
 
-_WITH_SENSE = re.compile(r"(.+?) ?\( ?(min|max) ?\)", re.IGNORECASE)
+_WITH_SENSE = re.compile(
+    r"(.+?) ?[(\[\uff08] ?(min|max)(?:imi[sz]e|\.)? ?[)\]\uff09]", re.IGNORECASE
+)
+_SUMMARY_LABELS = ("total", "sum", "average", "mean")
 
 
 def on_terminal() -> bool:
@@ -55,12 +58,19 @@ def split_table(
     numbered = table.index.name is None and table.index[0] == "1"
     if numbered and texts and texts[0] not in objectives and table[texts[0]].is_unique:
         table = table.set_index(texts.pop(0))
+    if str(table.index[-1]).casefold() in _SUMMARY_LABELS:
+        print_note(f"Warning: the row {table.index[-1]!r} is taken for an alternative.")
     names = {name: name for name in table if name != rank}
     if objectives:
         names = {match_name(name, names, f"column of {path}"): name for name in objectives}
-        if unused := [name for name in table if name not in names and name != rank]:
-            more = ", ..." if len(unused) > 5 else ""
-            print_note(f"Not objectives of the model, so not used: {', '.join(unused[:5])}{more}")
+    else:
+        for name in texts:
+            if not table[name].str.contains(r"^\W*\d").any():  # remarks, not numbers with units
+                del names[name]
+    if unused := [name for name in table if name not in names and name != rank]:
+        why = "are not objectives of the model" if objectives else "hold no numbers"
+        listed = ", ".join(unused[:5]) + (", ..." if len(unused) > 5 else "")
+        print_note(f"Warning: columns that {why} are left out: {listed}")
     for name in [*names, *filter(None, [rank])]:
         for line, label, cell in zip(lines, table.index, table[name], strict=True):
             if pd.isna(cell) or cell == "":

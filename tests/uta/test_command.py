@@ -79,7 +79,7 @@ def test_ranking_at_the_keyboard_or_in_a_file_leads_to_the_same_solution(run):
         ("n,a,b\np,1,2\nq,2,1", "", "--rank"),
         ("n,a,b,rank\np,1,2,1\nq,2,1,", "", "line 3: in row 'q', 'rank' is missing"),
         ("n,a,b,rank\np,1,,1\nq,2,1,2", "", "line 2: in row 'p', 'b' is missing"),
-        ("n,a,b,rank\np,1,low,1\nq,2,high,2", "", "--ignore"),
+        ("n,a,b,rank\np,1,2 kg,1\nq,2,3 kg,2", "", "--ignore"),
         ("n,a,b,rank\np,1,2,1\nq,2,2,2", "", "'b' is constant"),
         ("n,a,b,rank\np,1,2,1\nq,2,1,2", "--min c", "'c'"),
         ("n,a,b,rank\np,1,2,1\nq,2,1,2", "--breakpoints many", "--breakpoints"),
@@ -94,6 +94,14 @@ def test_bad_input(run, text, words, message):
     code, _, err = run("t.csv", *words.split())
     assert code == 2 and message in err
     assert Path("t.csv").read_text() == text
+
+
+def test_remarks_are_left_out_and_a_total_is_pointed_out(run):
+    text = "n,a\uff08min\uff09,b [Minimise],remarks,rank\np,1,2,good,1\nq,2,1,,2\nTotal,3,3,,3"
+    Path("t.csv").write_text(text, encoding="utf-8")
+    _, result, err = run("t.csv", "--json")
+    assert list(result["weights"]) == ["a", "b"] and result["utilities"]["Total"] == 0
+    assert "left out: remarks" in err and "'Total'" in err
 
 
 def test_a_model_alone_needs_someone_to_ask(run):

@@ -182,6 +182,22 @@ def test_a_time_limit_leaves_a_valid_bound(integers, monkeypatch):
     assert "time_limit of 1000 s reached" in reasons
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_milp_that_is_never_solved_still_leaves_a_good_solution(method):
+    class Slow(Highs):
+        def solve(self, query):
+            hard = self.is_integer and self.program.at(query.knobs).cost.any()
+            stopped = hard and not query.column_bounds
+            return Outcome(Status.STOPPED) if stopped else super().solve(query)
+
+    case = random_case(1, 2, 5, variables=40, integers=40)
+    expected = moo.uta.maximize(case.model(), case.utility).utility
+    best = moo.uta.maximize(case.model(), case.utility, method=method, solver=Slow, time_limit=1e6)
+    assert 0.9 * expected < best.utility <= expected + 1e-9
+    assert expected - 1e-9 <= best.bound < 1.1 * expected
+    assert (best.variables % 1 == 0).all() and not best.efficient
+
+
 def test_no_time_for_any_solution():
     with pytest.raises(moo.SolverError, match="time_limit of 1e-09 s"):
         moo.uta.maximize(triangle(), STEEP, time_limit=1e-9)

@@ -54,7 +54,7 @@ def maximize(
         try:
             if method == "milp":
                 if run.limited:
-                    search.explore(until_feasible=True)
+                    search.explore(briefly=True)
                 bound = _solve_milp(search)
             else:
                 search.explore()

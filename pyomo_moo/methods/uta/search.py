@@ -21,12 +21,10 @@ from pyomo_moo.methods.shared.oracle import Oracle
 from pyomo_moo.methods.shared.payoff import require_optimum
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.uta.cells import Cells, Rectangle
+from pyomo_moo.methods.uta.dive import dive
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.transforms.utility import interval_worst
 from pyomo_moo.transforms.utility_envelope import UtilityEnvelope
-
-# How far short of the relaxation's outcome, in ranges, a quick integer solution may fall.
-_SHORTFALLS = (0.3, 0.1, 0.03)
 
 
 class _Node(NamedTuple):
@@ -71,7 +69,8 @@ class Search:
         self.best, self.value, self.prices = outcome, value, np.zeros(self.problem.size)
         return True
 
-    def explore(self, *, until_feasible: bool = False) -> None:
+    def explore(self, *, briefly: bool = False) -> None:
+        """`briefly` goes only as far as a first good solution and bound."""
         auxiliary, run = self.oracle.auxiliary, self.run
         linear_integer = auxiliary.is_integer and auxiliary.is_linear
         if linear_integer and not recipes(run.solver, run.solver_options, auxiliary)[0].needs_model:
@@ -79,7 +78,14 @@ class Search:
             self._relaxation = self._open(replace(self.problem, integer=continuous))
         if auxiliary.is_integer and run.limited:
             self._find_feasible()
-        while self._queue and not (until_feasible and self.best):
+        must_dive = run.limited
+        while self._queue:
+            if must_dive and self._relaxation and self._queue[0].relaxed:
+                must_dive, (knobs, _) = False, self.cells.knobs(self._queue[0].rectangle)
+                if found := dive(self._relaxation, self.oracle, self.oracle.query(**knobs)):
+                    self.offer(found)
+            if briefly and self.best and not (must_dive and self._relaxation):
+                return
             # A node leaves the queue only once it is dealt with, so that `bound` always holds.
             children = self._visit(self._queue[0])
             heapq.heappop(self._queue)
@@ -153,17 +159,7 @@ class Search:
         return []
 
     def _find_feasible(self) -> None:
-        """A solution in hand. A MILP that runs out of time gives none, so these have no costs."""
         self.offer(require_optimum(self.oracle.solve(self.oracle.query()), self.problem.names[0]))
-        if self._relaxation and self._queue:
-            last = self.cells.counts - 1
-            aim, _ = self._solve(self._relaxation, Rectangle(np.minimum(last, 1), last))
-            for shortfall in _SHORTFALLS if aim.optimal else ():
-                bound = np.where(last > 0, aim.y + shortfall * self.spans, inf)
-                found = self.oracle.solve(self.oracle.query(bound=bound), may_fail=True)
-                if not found.optimal:
-                    break
-                self.offer(found)
 
 
 def _worst_by_bounds(problem: Problem) -> Floats:

@@ -53,7 +53,9 @@ class Evidence:
         for name, grid in self.grids.items():
             order, steps = np.argsort(grid), np.arange(len(grid))
             position = np.interp(self.table[name], grid[order], steps[order])
-            columns.append(np.maximum(1 - np.abs(position.round(12)[:, None] - steps), 0))
+            on_breakpoint = np.abs(position - np.rint(position)) <= tolerances.NOISE
+            position = np.where(on_breakpoint, np.rint(position), position)
+            columns.append(np.maximum(1 - np.abs(position[:, None] - steps), 0))
         return np.hstack(columns)
 
     def marginals(self, u: Floats) -> dict[str, Marginal]:
