@@ -17,7 +17,7 @@ SOLVERS = ["auto", "descent", "least_squares", "differential_evolution", "dual_a
 def test_every_solver_finds_only_the_efficient_set_of_fon(solver):
     found = moo.critical_points(fon(), starts=8, seed=1, solver=solver)
     x = found.variables.to_numpy()
-    assert len(found) >= 4
+    assert len(found) >= 5
     assert np.ptp(x, axis=1).max() < 1e-9
     assert np.abs(x).max() < EDGE + 1e-9
     assert pdist(x).min() > 1e-4

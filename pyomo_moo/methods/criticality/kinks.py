@@ -22,6 +22,10 @@ _REACH, _SLIVER = 1e-4, 1e-13
 _SAMPLES = 8
 
 
+class TooManyPieces(ModelError):
+    """The pieces at a point are too many to list."""
+
+
 def sides_of(piece: Piece) -> Floats:
     return np.where(piece.levels >= 0, 1.0, -1.0)
 
@@ -64,7 +68,7 @@ def essential_pieces(pieces: Pieces, x: Floats, sides: Floats, kinks: Ints) -> F
                 chosen = sides_along(pieces, x, chosen, np.flatnonzero(chosen == 0), d * sizes)
             found.add(tuple(chosen))
             if len(found) > MOST_PIECES:
-                raise ModelError(
+                raise TooManyPieces(
                     f"More than {MOST_PIECES} pieces meet at this point. Replace some of the "
                     "abs, max and min terms by a variable that constraints hold above them."
                 )

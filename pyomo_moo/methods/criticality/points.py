@@ -1,8 +1,7 @@
 """`moo.critical_points`: zeros of `s` from many starts, each one verified."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from numbers import Number
 from typing import Any
 
@@ -13,16 +12,9 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.backends.pieces import Pieces
 from pyomo_moo.errors import InfeasibleError, InputError
-from pyomo_moo.methods.criticality.active import ActiveSet, Outside, Undefined
 from pyomo_moo.methods.criticality.function import criticality, read_points
-from pyomo_moo.methods.criticality.projection import nonzero
-from pyomo_moo.methods.criticality.search import (
-    GLOBAL_OPTIMISERS,
-    descend,
-    minimise_globally,
-    settle,
-)
-from pyomo_moo.methods.criticality.verdict import judge
+from pyomo_moo.methods.criticality.minimise import GLOBAL_OPTIMISERS
+from pyomo_moo.methods.criticality.search import Search
 from pyomo_moo.methods.shared.arguments import check_choice, check_count
 from pyomo_moo.problem.cone import Cone
 from pyomo_moo.results.criticality import CriticalPoints
@@ -31,8 +23,6 @@ from pyomo_moo.results.variables import Selection
 _STARTS = 40
 # Where a bound is missing, starts reach this many times the initial value's size from it.
 _OPEN_REACH = 5.0
-# A search may stop this far short of the kinks and constraints that it is heading for.
-_REACHES = (tolerances.CRITICAL, 1e-4, 1e-2)
 
 
 def critical_points(
@@ -51,8 +41,8 @@ def critical_points(
     Args:
         starts: How many to draw (default 40), or the points themselves, one a row.
         seed: Of the starts and the optimiser; the same seed gives the same points.
-        solver: "descent" improves all objectives at once, and so ends at locally efficient
-            points. "least_squares" minimises `s` itself, and also finds saddles and maxima.
+        solver: "descent" minimises all objectives at once, and so ends at local optima.
+            "least_squares" minimises `s` itself, and also finds saddles and maxima.
             "auto" takes turns. "differential_evolution" and "dual_annealing" are SciPy's.
         solver_options: For the SciPy optimiser; descent uses SLSQP.
         cone, ybar, objectives: As in `criticality`.
@@ -67,17 +57,14 @@ def critical_points(
     pieces, base = s._pieces, s._base
     box = _box(pieces)
     origins = _read_starts(starts, s.variables, box, rng).clip(pieces.lower, pieces.upper)
-    search = _Search(pieces, base, box, rng, solver_options or {})
-    found: list[Floats] = []
-    tried = 0
+    search = Search(pieces, base, box, rng, solver_options or {})
+    # Starts that the user chose are followed where they lead.
+    descent = "aimed descent" if starts is None or isinstance(starts, Number) else "descent"
+    turns = {"auto": [descent, "least_squares"], "descent": [descent]}.get(solver, [solver])
+    found, tried = search.found, 0
     with np.errstate(all="ignore"), suppress(KeyboardInterrupt):
         for origin in origins:
-            turns = ["descent", "least_squares"][:: -1 if tried % 2 else 1]
-            x = search.run(origin, turns if solver == "auto" else [solver])
-            if x is not None:
-                near = tolerances.DISTINCT_POINTS * pieces.sizes(x)
-                if not any((np.abs(x - other) <= near).all() for other in found):
-                    found.append(x)
+            search.run(origin, turns[:: -1 if tried % 2 else 1])
             tried += 1
     if search.violation and not search.feasible and tried == len(origins):
         raise InfeasibleError(
@@ -99,58 +86,6 @@ def critical_points(
         _variables=selection.variables,
         _values=selection.values(points),
     )
-
-
-@dataclass
-class _Search:
-    pieces: Pieces
-    base: Floats
-    box: tuple[Floats, Floats]
-    rng: np.random.Generator
-    options: Mapping[str, Any]
-    feasible: bool = False
-    violation: str = ""
-
-    def run(self, origin: Floats, solvers: list[str]) -> Floats | None:
-        """The first point that passes the scale-free test."""
-        for solver in solvers:
-            for end, units in self._approach(solver, origin):
-                for reach in _REACHES:
-                    x = settle(self.pieces, self.base, end, units, reach, frozen=True)
-                    if self._is_critical(x):
-                        return x
-        return None
-
-    def _approach(self, solver: str, x: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """Ends of searches, each going on from the last, and the variables' units there."""
-        pieces, base, units = self.pieces, self.base, nonzero(self.box[1] - self.box[0])
-        try:
-            if solver in GLOBAL_OPTIMISERS:
-                x = minimise_globally(solver, pieces, base, x, self.box, self.rng, self.options)
-            for _ in range(3 if solver == "descent" else 2):
-                if solver == "descent":
-                    x = descend(pieces, base, x, units, self.options)
-                else:
-                    x = settle(pieces, base, x, units, tolerances.CRITICAL, frozen=False)
-                yield x, units
-                units = pieces.sizes(x)  # generous bounds say little about a variable's scale
-        except (TypeError, ValueError) as error:
-            if not self.options:
-                raise
-            raise InputError(f"solver_options do not suit '{solver}': {error}") from error
-
-    def _is_critical(self, x: Floats) -> bool:
-        # Kinks are taken as tightly as `s` takes them, so that `s` is 0 at what is returned.
-        active = ActiveSet(self.pieces, x, tolerances.FEASIBILITY, tolerances.NOISE)
-        try:
-            verdict = judge(active, active.checked(), self.base, tolerances.CRITICAL)
-        except Outside as error:
-            self.violation = str(error)
-            return False
-        except Undefined:
-            verdict = None
-        self.feasible = True
-        return verdict is not None and verdict.critical
 
 
 def _box(pieces: Pieces) -> tuple[Floats, Floats]:

@@ -21,6 +21,7 @@ from pyomo_moo.methods.criticality.projection import project, unit
 
 # A variable's slopes are magnified by at most the inverse of this, so that noise stays noise.
 _FAINTEST = 1e-8
+_ROUNDING = 1e-14
 
 
 class Verdict(NamedTuple):
@@ -88,7 +89,7 @@ def descent_direction(
     scaled = local.weighted(base).in_units(units).normalised()
     common, _ = hull_projection(scaled, np.eye(len(base)))
     if common.distance > tolerances.NOISE:
-        return unit(-common.vector * units) + 0.0
+        return _downhill(common.vector, units)
     # No direction suits all the pieces at once, so look inside each piece's own region.
     pieces, x = active.pieces, active.x
     for sides in islice(_all_pieces(active), MOST_PIECES):
@@ -97,11 +98,16 @@ def descent_direction(
         normals = np.concatenate([scaled.normals, walls[np.isfinite(walls).all(1)]])
         inside = project(unit(base @ piece.jacobian * units), normals)
         if inside.distance > tolerances.NOISE:
-            d = unit(-inside.vector * units) + 0.0
+            d = _downhill(inside.vector, units)
             entered = pieces.at(x, sides_along(pieces, x, sides, active.kinks, d))
             if (base @ entered.jacobian @ d < 0).all():
                 return d
     return None
+
+
+def _downhill(vector: Floats, units: Floats) -> Floats:
+    """Against `vector`, without the rounding that would carry a step over an active bound."""
+    return unit(-np.where(np.abs(vector) > _ROUNDING, vector, 0.0) * units) + 0.0
 
 
 def _all_pieces(active: ActiveSet) -> Iterator[Floats]:
