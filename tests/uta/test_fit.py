@@ -158,6 +158,12 @@ def test_without_time_the_set_is_valid_but_not_called_smallest():
         assert moo.uta.fit(table, statements=[*kept, statement], delta=u.delta).error > 0
 
 
+def test_a_solver_without_integers_still_fits():
+    table = pd.DataFrame({"p": range(5), "q": range(5)})
+    u = moo.uta.fit(table, [3, 4, 1, 2, 0], solver="ipopt")
+    assert u.withdraw == [(3, ">", 4), (1, ">", 2)] and not u.withdraw_proven
+
+
 def test_labels_may_be_tuples(transport):
     table = transport["table"].set_axis(pd.MultiIndex.from_product([["a"], range(5)]))
     ranking = [("a", 0), (("a", 1), ("a", 2)), ("a", 3), ("a", 4)]

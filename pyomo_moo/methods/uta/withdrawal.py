@@ -7,6 +7,7 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
+from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.shared.oracle import Oracle
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.shared.stop import Failure, Interrupted, Stop
@@ -34,12 +35,12 @@ def to_withdraw(
     proven = bool(off.sum() <= 1)
     if not proven:
         with Run(solver, solver_options, time_limit=time_limit) as run:
-            oracle = run.open(fewest_withdrawn(evidence, delta))
             try:
+                oracle = run.open(fewest_withdrawn(evidence, delta))
                 outcome = oracle.solve(oracle.query())
             except Interrupted:
                 raise
-            except Stop:
+            except (Stop, ModelError):  # no time, or a solver that takes no MILP
                 pass
             else:
                 if outcome.optimal:
