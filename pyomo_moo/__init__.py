@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pyomo_moo.methods.bench import bench
     from pyomo_moo.methods.criticality import critical_points, criticality
     from pyomo_moo.methods.efficiency import is_efficient
-    from pyomo_moo.methods.fronts import solve
+    from pyomo_moo.methods.fronts.solve import solve
     from pyomo_moo.methods.lexicographic import ideal, lexicographic, payoff_table
     from pyomo_moo.methods.nadir import nadir
     from pyomo_moo.methods.projection import Projector, project
