@@ -44,5 +44,8 @@ ZERO_CRITICALITY = 1e-10
 # At a kink that objectives share, the search for s is closed to this fraction of s.
 KINK_GAP = 1e-6
 
-# On a nonlinear front, a trade-off beyond 1 / FLAT to 1 counts as only weakly efficient.
-FLAT = 1e-7
+# On a nonlinear front, a slope below FLAT is looked at again: it may be only weakly efficient.
+FLAT = 1e-8
+
+# The finest gap that is claimed for a nonlinear front, since its ends are no more exact.
+FINEST_GAP = 1e-7

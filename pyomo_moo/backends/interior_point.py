@@ -30,6 +30,7 @@ _COLD = {
 }
 _SETTINGS: dict[str, dict[str, Any]] = {
     "cold": _COLD,
+    "brief": _COLD | {"max_iter": 30},
     "warm": _COLD
     | {"warm_start_init_point": "yes", "mu_init": 1e-6, "max_iter": 100}
     | {
@@ -53,6 +54,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 _SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 _HUGE = 1e15
 _NUDGE = 1e-2
+_MOST_REGIONS = 50
 
 
 class Ending(NamedTuple):
@@ -113,16 +115,40 @@ class InteriorPoint(Backend):
         crossed = (case.lower > case.upper).any() or (case.row_lower > case.row_upper).any()
         if crossed or self.nlp.contradictory:
             return Outcome(Status.INFEASIBLE)
+        none = np.zeros(sum(self.nlp.shape))
+        if self.nlp.tests and (outcome := self._walk(case, none)).optimal:
+            return outcome
         if query.multipliers is not None and len(query.multipliers) == sum(self.nlp.shape):
             outcome = self._attempt("warm", case, query.multipliers)
             if outcome.status in (Status.OPTIMAL, Status.STOPPED):
                 return outcome
-        none = np.zeros(sum(self.nlp.shape))
         outcome = self._attempt("cold", case, none)
         if outcome.status is Status.FAILED:
             second = self._attempt("rescue", replace(case, start=_nudged(case)), none)
             return outcome if second.status is Status.FAILED else second
         return outcome
+
+    def _walk(self, case: Case, multipliers: Floats) -> Outcome:
+        """Solves in one smooth region after another, for as long as crossing a border pays."""
+        nlp, best = self.nlp, Outcome(Status.FAILED)
+        x = self.run(self._solver("brief"), case, multipliers).x
+        holds = nlp.tested(case, x) <= 0
+        for _ in range(_MOST_REGIONS):
+            region = nlp.confined(replace(case, start=x), holds)
+            outcome = self._attempt("cold", region, multipliers)
+            if outcome.status in (Status.STOPPED, Status.UNBOUNDED):
+                return outcome
+            if not outcome.optimal:
+                return best
+            gain = nlp.sign * (best.value - outcome.value)
+            if gain <= tolerances.NLP * (1 + abs(outcome.value)):
+                return best
+            best, x = outcome, np.pad(outcome.x, (0, nlp.kinks))
+            at_border = np.abs(nlp.tested(case, x)) < tolerances.NLP**0.5
+            if not at_border.any():
+                return best
+            holds = holds ^ at_border
+        return Outcome(Status.FAILED)
 
     def _attempt(self, settings: str, case: Case, multipliers: Floats) -> Outcome:
         nlp, solver = self.nlp, self._solver(settings)

@@ -2,6 +2,7 @@
 
 Newton's method circles a kink for ever. But where a larger `|a|` only does harm, it can be a
 variable `t` with `t >= a` and `t >= -a`, which is smooth and has the same optimum.
+An `Expr_if` has no such form, but is smooth as long as its condition is held true or false.
 """
 
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ class KinkTranslator(Translator):
     """Each kink is its `epigraph` variable if its `switch` is 1, and itself if that is 0.
 
     A min counts as minus a max. Every entry of `rows` is at most 0 in the smooth form.
+    A comparison in an `Expr_if` holds where its entry of `tests` is below 0. Its entry of
+    `verdicts` forces it to be true (1) or false (-1), or leaves it alone (0).
     """
 
     def __init__(self, variables: Sequence[Any], knobs: Sequence[Any]) -> None:
@@ -25,6 +28,20 @@ class KinkTranslator(Translator):
         self.values: list[SX] = []
         self.rows: list[SX] = []
         self.owners: list[int] = []  # the kink of each row
+        self.tests: list[SX] = []
+        self.verdicts: list[SX] = []
+
+    def branch(self, condition: SX, then: SX, otherwise: SX) -> SX:
+        return super().branch(self._forcible(condition), then, otherwise)
+
+    def _forcible(self, condition: SX) -> SX:
+        if condition.is_op(casadi.OP_AND):
+            return casadi.logic_and(*(self._forcible(condition.dep(i)) for i in (0, 1)))
+        if not (condition.is_op(casadi.OP_LE) or condition.is_op(casadi.OP_LT)):
+            return condition
+        self.tests.append(condition.dep(0) - condition.dep(1))
+        self.verdicts.append(verdict := casadi.SX.sym("verdict"))
+        return casadi.if_else(verdict, verdict > 0, condition)
 
     def absolute(self, argument: SX) -> SX:
         return self._lift(super().absolute(argument), [argument, -argument])

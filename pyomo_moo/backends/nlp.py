@@ -33,8 +33,8 @@ class Case:
 class Nlp:
     """Minimise `f(x, p)` within bounds on `x` and `g(x, p)`. A maximised objective is negated.
 
-    Columns are the auxiliary model's, then the kinks'. Rows are the user's, the block's, then
-    the kinks'. Parameters are the knobs, then the kinks' switches.
+    Columns are the auxiliary model's, then the kinks'. Rows are the user's, the block's, the
+    kinks', then the tests of `Expr_if`. Parameters are the knobs, verdicts, then switches.
     """
 
     def __init__(self, auxiliary: Auxiliary) -> None:
@@ -55,10 +55,11 @@ class Nlp:
             for i, absent in enumerate((-inf, inf))
         ]
         f = self.sign * kinks.translate([auxiliary.objective.expr], [auxiliary.objective])
-        g = casadi.vertcat(user_rows, block_rows, *kinks.rows)
+        g = casadi.vertcat(user_rows, block_rows, *kinks.rows, *kinks.tests)
         x = casadi.vertcat(kinks.x, *kinks.epigraphs)
-        p = casadi.vertcat(kinks.p, *kinks.switches)
+        p = casadi.vertcat(kinks.p, *kinks.verdicts, *kinks.switches)
         self.kinks, self._owners = len(kinks.epigraphs), np.array(kinks.owners, int)
+        self.tests = len(kinks.tests)
         self.shape = g.numel(), x.numel()
         self._initial = np.append(
             problem.initial, np.array([v.value for v in auxiliary.variables], float)
@@ -108,10 +109,10 @@ class Nlp:
         if query.start is not None:
             given = query.start[: self.width]
             start[: len(given)] = given
-        free = np.full(len(self._owners), inf)
+        free = np.full(len(self._owners) + self.tests, inf)
         return Case(
             np.clip(np.nan_to_num(start), lower, upper),
-            np.append(query.knobs, np.zeros(self.kinks)),
+            np.append(query.knobs, np.zeros(self.tests + self.kinks)),
             lower,
             upper,
             np.concatenate([self._row_lower, low[:own], -free]),
@@ -126,7 +127,9 @@ class Nlp:
         slopes = self.jacobian(every.start, every.parameters)[1]
         costs = self.gradient(every.start, every.parameters)[1]
         rows, columns = self.jacobian_places
-        owners = np.append(np.full(self.block_rows.stop, -1), self.width + self._owners)
+        owners = np.pad(
+            self.width + self._owners, (self.block_rows.stop, self.tests), constant_values=-1
+        )
         eases = np.where(
             slopes < 0, every.row_upper[rows] < inf, (slopes > 0) & (every.row_lower[rows] > -inf)
         )
@@ -145,8 +148,21 @@ class Nlp:
         lifted.parameters[-self.kinks :] = chosen
         lifted.lower[self.width :] = np.where(chosen, -inf, 0)
         lifted.upper[self.width :] = np.where(chosen, inf, 0)
-        lifted.row_upper[self.block_rows.stop :] = np.where(chosen[self._owners], 0, inf)
+        lifted.row_upper[self.block_rows.stop + np.flatnonzero(chosen[self._owners])] = 0
         return lifted
+
+    def tested(self, case: Case, x: Floats) -> Floats:
+        """For each comparison in an `Expr_if`, a value that is below 0 where it holds."""
+        return self.values(x, case.parameters)[1][-self.tests :]
+
+    def confined(self, case: Case, holds: Bools) -> Case:
+        """`case` within the region where just those comparisons hold, and it is smooth."""
+        confined = Case(*(array.copy() for array in vars(case).values()))
+        confined.parameters[-self.tests - self.kinks :][: self.tests] = np.where(holds, 1, -1)
+        # The margin keeps the solution off the border, beyond which the function may jump.
+        confined.row_lower[-self.tests :] = np.where(holds, -inf, tolerances.NLP / 100)
+        confined.row_upper[-self.tests :] = np.where(holds, -tolerances.NLP / 100, inf)
+        return confined
 
     def value(self, case: Case, x: Floats) -> tuple[float, bool]:
         """The objective at `x`, and whether `x` meets the rows."""

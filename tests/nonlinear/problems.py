@@ -242,3 +242,39 @@ def step():
         return pyo.Expr_if(x <= 0.4, (x - 0.4) ** 2, pyo.Expr_if(x <= 0.6, 0, -((x - 0.6) ** 2)))
 
     return build([(0, 1)], lambda x: [x[0], fall(x[0])])
+
+
+SITES = np.array([[0, 0], [2, 0], [0.5, 1.5], [2.5, 2]])
+
+
+def distances(size):
+    """The efficient set is the convex hull of the sites."""
+    sites = SITES[:size].tolist()
+    return build(
+        [(None, None)] * 2, lambda x: [(x[0] - a) ** 2 + (x[1] - b) ** 2 for a, b in sites]
+    )
+
+
+def distances_front(size):
+    x = np.random.default_rng(0).dirichlet([0.5] * size, 50_000) @ SITES[:size]
+    return ((np.vstack([x, SITES[:size]])[:, None] - SITES[:size]) ** 2).sum(axis=2)
+
+
+def dtlz7():
+    def objectives(x):
+        g = 2 + 9 * x[2]
+        return [x[0], x[1], 3 * g - sum(v * (1 + pyo.sin(3 * np.pi * v)) for v in x[:2])]
+
+    return build([(0, 1)] * 3, objectives)
+
+
+def dtlz7_front():
+    side = filtered(graph(lambda f: -f * (1 + np.sin(3 * np.pi * f)), (0, 1)))[::5]
+    return np.array([(a, b, 6 + p + q) for a, p in side for b, q in side])
+
+
+def cut_plane():
+    """A front with sharp edges inside the box of its ranges."""
+    return build(
+        [(0, 1)] * 3, list, lambda x: [sum(x) >= 1, sum((v - 1 / 3) ** 2 for v in x) <= 0.1]
+    )

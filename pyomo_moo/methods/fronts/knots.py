@@ -21,6 +21,7 @@ class Knot:
     y: Floats  # the curve's two objectives
     slope: float = nan  # NaN at the end of a piece
     bounded: int | None = None  # which of the two had the bound that the multipliers belong to
+    doubt: float = 0.0  # how far beyond an end the piece may go on
 
 
 class Interval(NamedTuple):
@@ -91,7 +92,8 @@ class Knots:
         return Interval(near[i], near[i + 1], sides, float(found.error), slopes, found.smooth)
 
     def gap(self) -> float:
-        return max((interval.error for interval in self.intervals()), default=0.0)
+        errors = [interval.error for interval in self.intervals()]
+        return max(errors + [knot.doubt for knot in self.members], default=0.0)
 
     def curve(self, tolerance: float) -> Curve:
         """Doubtful intervals are left out, unless they are too small to matter."""

@@ -11,6 +11,7 @@ from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.methods.fronts.knots import Knot
 from pyomo_moo.methods.shared.local import LocalSearch
 
+_SMALL_RATE = 1e-4  # below this, a multiplier is not far enough above the barrier's noise
 _DIFFERENCE = 1e-2  # of the interval, where a slope has to come from values alone
 
 
@@ -54,24 +55,32 @@ class Probes:
         return self.search.required(self.search.best(outcomes), self._first + 1 - side)
 
     def end(self, outcome: Outcome, side: int, level: float = np.inf) -> Knot:
-        """The end of the piece at which a bound on `side` has ceased to bind."""
-        then = 1 - self._weight(side)
-        bound = self._bound(side, level)
-        outcome = self.search.tilted(outcome, self._first + 1 - side, then, bound)
-        return Knot(outcome, outcome.y[-2:])
+        """The end of the piece at which a bound on `side` has ceased to bind.
+
+        If the bound does bind on a closer look, it is a knot on an almost level stretch.
+        """
+        then, bound = 1 - self._weight(side), self._bound(side, level)
+        outcome, doubt = self.search.extreme(outcome, self._first + 1 - side, then, bound)
+        slack = (level - outcome.y[side - 2]) / self.scale[side]
+        if slack < tolerances.FLAT and len(outcome.duals) and outcome.duals[side - 2] < 0:
+            return Knot(outcome, outcome.y[-2:], self._slope(outcome.duals[side - 2], side))
+        return Knot(outcome, outcome.y[-2:], doubt=doubt)
 
     def knot(self, outcome: Outcome, side: int, level: float, reach: float) -> Knot:
         """From an optimum within `level`, in an interval that is `reach` of the range long."""
         slack = (level - outcome.y[side - 2]) / self.scale[side]
-        rate = -self._dual(outcome, side, level, reach) * self.scale[side]
+        dual = self._dual(outcome, side, level, reach)
         # An interior-point method leaves both positive; the smaller is the one that is zero.
-        if not rate > max(tolerances.FLAT, slack):
+        if not -dual * self.scale[side] > max(_SMALL_RATE, slack):
             return self.end(outcome, side, level)
-        slope = -self.scale[1] / self.scale[0] * (1 / rate if side else rate)
         if self._first and not self._binds(outcome):
             # Nothing presses on the held objective, so it may be worse than it need be.
             outcome = self._trimmed(outcome, side, level)
-        return Knot(outcome, outcome.y[-2:], slope, side)
+        return Knot(outcome, outcome.y[-2:], self._slope(dual, side), side)
+
+    def _slope(self, dual: float, side: int) -> float:
+        rate = float(dual * self.scale[1 - side])
+        return 1 / rate if side else rate
 
     def _binds(self, outcome: Outcome) -> bool:
         return bool(outcome.y[0] >= self._held[0] - tolerances.RESOLUTION * self.search.scale[0])

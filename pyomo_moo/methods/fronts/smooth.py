@@ -35,7 +35,8 @@ class SmoothMethod(FrontMethod):
                 "them. Give a tolerance above 0, max_points or time_limit."
             )
         self.search = LocalSearch(run.open(EpsilonConstraint.auxiliary(self.problem)), starts)
-        self.tolerance = max(asked, 10 * self.search.oracle.precision)
+        self.finest = max(tolerances.FINEST_GAP, 10 * self.search.oracle.precision)
+        self.tolerance = max(asked, self.finest)
         self.notes: list[str] = []
         if 0 < asked < self.tolerance:
             self.notes.append(f"The solver's precision allows no gap below {self.tolerance:g}.")

@@ -37,8 +37,11 @@ class Spline(SmoothMethod):
         self.find_corners()
         tracer = self._tracer
         tracer.knots.rescale(self.search.scale)
-        for corner in self.distinct_corners():
-            tracer.add(Knot(corner, corner.y))
+        ends = [Knot(corner, corner.y) for corner in self.distinct_corners()]
+        if len(ends) > 1:
+            ends = [tracer.probes.end(corner, 1 - k) for k, corner in enumerate(self.corners)]
+        for end in ends:
+            tracer.add(end)
         self._has_ends = True
         if not tracer.trace(self._report, self._rescale):
             self.notes.append("Further starts kept finding better points; try more starts=.")
@@ -58,7 +61,7 @@ class Spline(SmoothMethod):
         if not self._has_ends or self.open_ended:
             return nan
         knots = self._tracer.knots
-        return max(knots.gap(), 10 * self.search.oracle.precision) if len(knots) > 1 else 0.0
+        return max(knots.gap(), self.finest) if len(knots) > 1 else 0.0
 
     def findings(self) -> Findings:
         knots = self._tracer.knots

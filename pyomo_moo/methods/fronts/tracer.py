@@ -5,7 +5,7 @@ that is cut short leaves an even curve.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, inf, isnan
 from typing import Any, Self
 
@@ -22,7 +22,8 @@ from pyomo_moo.methods.shared.stop import Failure
 
 STEP_OPTIONS = {"theta": 0.9, "min_step": 0.0, "max_step": 0.25}
 _BLENDS = 6  # starts between the two sides of a gap
-_MOST_TRIES = 3
+_MOST_TRIES = 5
+_MOST_IDLE_SPLITS = 100
 _MOST_AUDITS = 10
 
 
@@ -67,9 +68,7 @@ class Tracer:
         self.failure: str | None = None
         self._tries: dict[tuple[Knot, Knot], int] = {}
         self._causes: dict[tuple[Knot, Knot], str] = {}
-        precision = self.search.oracle.precision
-        # The least improvement that counts as one.
-        self._margin = max(min(rule.tolerance / 100, tolerances.RESOLUTION), 10 * precision)
+        self._margin = 10 * self.search.oracle.precision  # the least improvement that counts
 
     def add(self, knot: Knot, near: float = 0.0) -> bool:
         members = self.knots.with_knot(knot, near)
@@ -80,7 +79,8 @@ class Tracer:
 
     def refine(self, report: Callable[[], None] = lambda: None) -> None:
         """Adds knots until each interval is within the tolerance, or has been given up."""
-        while waiting := self._waiting():
+        most = idle = 0
+        while idle < _MOST_IDLE_SPLITS and (waiting := self._waiting()):
             self.search.oracle.expect(q for interval in waiting for q in self._plan(interval)[2])
             pair, plan = waiting[0][:2], self._plan(waiting[0])
             self._tries[pair] = self._tries.get(pair, 0) + 1
@@ -89,6 +89,8 @@ class Tracer:
             except Failure as failure:
                 self._causes[pair] = str(failure)
             report()
+            # Answers that keep displacing one another would never come to an end.
+            most, idle = max(most, len(self.knots)), 0 if len(self.knots) > most else idle + 1
         stuck = [
             i for i in self._too_coarse() if i.error > self.rule.tolerance or i[:2] in self._causes
         ]
@@ -110,7 +112,7 @@ class Tracer:
         """Steps 8 and 16: the side to bound, its level, and the solves to try there."""
         left, right, sides = interval[:3]
         parts = self.rule.parts(sides.max(), interval.error) if interval.smooth else 2
-        fraction = (parts // 2 / parts, 0.4, 0.7)[self._tries.get((left, right), 0)]
+        fraction = (parts // 2 / parts, 0.75, 0.25, 0.95, 0.05)[self._tries.get((left, right), 0)]
         # Where the front is steep, a bound on the first objective is ill-conditioned.
         side = int(sides[1] > 4 * sides[0])
         level = left.y[side] + fraction * (right.y[side] - left.y[side])
@@ -161,40 +163,62 @@ class Tracer:
 
     def _cross_gap(self, end: Knot, side: int, clear: float) -> None:
         """Finds where the front goes on beyond `end`, which was not improved on up to `clear`."""
-        probes, other, margins = self.probes, 1 - side, self._margin * self.probes.scale
+        other, margins = 1 - side, self._margin * self.probes.scale
         beyond = self._neighbour(end, side)
-        if beyond is None:
+        if beyond and end.y[other] - beyond.y[other] > 2 * margins[other]:
+            if not self.add(self._resume(end, beyond, side, self._margin), self._margin):
+                return  # the solver left for a worse valley; the next try is nearer to `beyond`
+            beyond = self._neighbour(end, side)
+        if beyond is None or beyond.y[side] < clear - margins[side]:
             return
-        hidden = 0.0
-        level = end.y[other] - margins[other]
-        if beyond.y[other] < level - margins[other]:
-            starts = [beyond.outcome.x, _blend(end, beyond, 0.5), _blend(end, beyond, 0.9)]
-            outcome = probes.required(probes.solve(other, level, starts), other)
-            reach = abs(beyond.y - end.y)[other] / probes.scale[other]
-            self.add(probes.knot(outcome, other, level, reach), self._margin)
-            beyond = self._neighbour(end, side) if end in self.knots.members else None
-            if beyond is None or beyond.y[side] < clear - margins[side]:
-                return
-        if not isnan(beyond.slope):
-            rate = abs(beyond.slope) * probes.scale[0] / probes.scale[1]
-            drop = abs(beyond.y - end.y)[other] / probes.scale[other]
-            hidden = min(drop * max(1, rate if side else 1 / rate), self.rule.tolerance)
-        # A whole piece may lie between the two, in a valley of its own.
-        level = (clear + 99 * beyond.y[side]) / 100 - margins[side]
-        if self.search.oracle.local:
-            self.search.starts.widen()
-            blends = [_blend(end, beyond, t) for t in np.linspace(0, 1, _BLENDS + 2)[1:-1]]
-            found = self.search.best(probes.solve(side, level, blends + self.search.starts.points))
-            if self._beats(found, end, other, 2 * self._margin):
-                reach = abs(beyond.y - end.y)[side] / probes.scale[side]
-                if self.add(knot := probes.knot(found, side, level, reach)):
-                    return self._challenge(knot)
-        self.knots.gaps[(end, beyond) if side == 0 else (beyond, end)] = hidden
+        if self._hidden(end, beyond, side) > self.rule.tolerance / 2:
+            closer = self._resume(end, beyond, side, self._margin / 100)
+            if clear < closer.y[side] < beyond.y[side] and self.add(closer):
+                beyond = closer
+        if not self._finds_piece(end, beyond, side, clear):
+            pair = (end, beyond) if side == 0 else (beyond, end)
+            self.knots.gaps[pair] = self._hidden(end, beyond, side)
+
+    def _resume(self, end: Knot, beyond: Knot, side: int, drop: float) -> Knot:
+        """The first knot that is better than `end` by `drop`, coming from `beyond`."""
+        probes, other = self.probes, 1 - side
+        level = end.y[other] - drop * probes.scale[other]
+        starts = [beyond.outcome.x, _blend(end, beyond, 0.5), _blend(end, beyond, 0.9)]
+        queries = [probes.query(other, level, start) for start in starts]
+        # Whichever bound its multipliers are for, a warm start keeps the solver in the valley.
+        queries.append(replace(queries[0], multipliers=beyond.outcome.multipliers))
+        outcome = probes.required(probes.meeting(other, level, queries), other)
+        return probes.knot(
+            outcome, other, level, abs(beyond.y - end.y)[other] / probes.scale[other]
+        )
+
+    def _hidden(self, end: Knot, beyond: Knot, side: int) -> float:
+        """How much of its piece may lie before `beyond`, whose bound was a little below `end`."""
+        if isnan(beyond.slope):
+            return 0.0
+        sides = abs(beyond.y - end.y) / self.probes.scale
+        rate = -beyond.slope * self.probes.scale[0] / self.probes.scale[1]
+        return min(2.5 * sides[1 - side] * max(1, rate if side else 1 / rate), sides.max())
+
+    def _finds_piece(self, end: Knot, beyond: Knot, side: int, clear: float) -> bool:
+        """Looks between the two sides of a gap for a whole piece, in a valley of its own."""
+        if not self.search.oracle.local:
+            return False
+        probes, scale = self.probes, self.probes.scale[side]
+        level = (clear + 99 * beyond.y[side]) / 100 - self._margin * scale
+        self.search.starts.widen()
+        blends = [_blend(end, beyond, t) for t in np.linspace(0, 1, _BLENDS + 2)[1:-1]]
+        found = self.search.best(probes.solve(side, level, blends + self.search.starts.points))
+        if not self._beats(found, end, 1 - side, 2 * self._margin):
+            return False
+        if self.add(knot := probes.knot(found, side, level, abs(beyond.y - end.y)[side] / scale)):
+            self._challenge(knot)
+        return True
 
     def _neighbour(self, knot: Knot, side: int) -> Knot | None:
         """The next knot in the direction in which `side` grows."""
         members = self.knots.members
-        i = members.index(knot) + 1 - 2 * side
+        i = members.index(knot) + 1 - 2 * side if knot in members else -1
         return members[i] if 0 <= i < len(members) else None
 
     def audit(self) -> bool:

@@ -15,6 +15,7 @@ from pyomo_moo.methods.shared.starts import Starts, typical_sizes
 from pyomo_moo.methods.shared.stop import Failure
 
 _TILTS = (tolerances.FLAT, 1e2 * tolerances.FLAT, 1e4 * tolerances.FLAT)
+_LESSER_TILTS = tuple(tolerances.FLAT / 100**i for i in range(1, 5))
 _EASINGS = (1e-10, 1e-8, 1e-6)
 _SHARPER = 1e4
 _DISTINCT = 1e-4  # two optima that differ by this are two local optima
@@ -120,14 +121,40 @@ class LocalSearch:
         overwhelming weight instead.
         """
         for tilt in _TILTS:
-            [outcome] = self.solve_from(then + self.units[k] / tilt, bound, [known.x])
-            if outcome.status is Status.UNBOUNDED:
-                raise self._unbounded(int(np.argmax(then)))
+            outcome = self._tilt(known, k, then, bound, tilt)
             if outcome.optimal and outcome.y[k] <= known.y[k] + tilt**0.5 * self.scale[k]:
                 return outcome
         if outcome.optimal:  # the solver keeps leaving for another valley
             return known
         return self.required(outcome, k)
+
+    def extreme(self, known: Outcome, k: int, then: Floats, bound: Floats) -> tuple[Outcome, float]:
+        """`tilted`, with ever less tilt for as long as the point moves, and its last move.
+
+        That move is the measure of how far short of a very flat optimum the point may be.
+        """
+        outcome, move = self.tilted(known, k, then, bound), 0.0
+        for tilt in _LESSER_TILTS:
+            further = self._tilt(outcome, k, then, bound, tilt)
+            if not further.optimal:
+                break
+            change = (further.y - outcome.y) / self.scale
+            rounding = 4 * np.spacing(abs(outcome.y[k])) / self.scale[k]
+            if (change[k] + rounding) / tilt + then @ change >= 0:
+                break
+            outcome, move = further, float(np.abs(change).max())
+            if move < tolerances.RESOLUTION:
+                return outcome, 0.0
+        return outcome, move
+
+    def _tilt(self, known: Outcome, k: int, then: Floats, bound: Floats, tilt: float) -> Outcome:
+        """Its duals are those of objective `k` with weight 1, where a bound binds."""
+        [outcome] = self.solve_from(then + self.units[k] / tilt, bound, [known.x])
+        if outcome.status is Status.UNBOUNDED:
+            raise self._unbounded(int(np.argmax(then)))
+        if len(outcome.duals):
+            outcome = replace(outcome, duals=tilt * (outcome.duals - then / self.scale))
+        return replace(outcome, multipliers=None)
 
     def improve(self, known: Outcome, weight: Floats, bound: Floats) -> Outcome:
         """Minimises `weight @ y`, in the problem's units, within `bound`, which `known` meets."""
@@ -137,7 +164,7 @@ class LocalSearch:
             return self.required(self.everywhere(weight, bound, [known.x]), k)
         if len(held) == 1 and not weight[held[0]]:
             others = np.where(self.units[held[0]], inf, bound)
-            outcome = self.tilted(known, held[0], weight, others)
+            outcome, _ = self.extreme(known, held[0], weight, others)
             moved = (outcome.y - known.y) / self.scale
             if moved[held[0]] >= -_EASINGS[-1]:  # otherwise it was not at its optimum
                 return outcome
