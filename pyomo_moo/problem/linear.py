@@ -6,6 +6,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from pyomo.common.errors import DeveloperError
 from pyomo.core import value
 from pyomo.repn.linear import LinearRepnVisitor
 from scipy import sparse
@@ -60,6 +61,11 @@ class RowCompiler:
             terms = self._visitor.walk_expression(expression)
         except (ValueError, ArithmeticError, TypeError) as error:
             raise ModelError(f"'{owner.name}' cannot be evaluated: {error}") from error
+        except DeveloperError as error:
+            raise ModelError(
+                f"'{owner.name}' holds an operation that Pyomo cannot compile. For the largest "
+                "or smallest of some terms, use moo.maximum or moo.minimum."
+            ) from error
         if terms.nonlinear is not None:
             self.nonlinear.append(owner)
         self._ids.extend(terms.linear)
