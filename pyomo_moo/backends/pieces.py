@@ -30,6 +30,9 @@ class Piece(NamedTuple):
     levels: Floats
     level_jacobian: Floats
 
+    def is_defined(self) -> bool:
+        return bool(np.isfinite(self.objectives).all() and np.isfinite(self.bodies).all())
+
 
 class Batch(NamedTuple):
     """The last axis runs over the points."""

@@ -168,6 +168,12 @@ def test_maximum_and_minimum_have_the_values_of_max_and_min():
             moo.maximum(*terms)
 
 
+def test_pyomos_own_max_node_is_refused_with_advice():
+    model = build(2, lambda *x: [pyo.expr.numeric_expr.MaxExpression(x), x[0]])
+    with pytest.raises(moo.ModelError, match=r"'f\[1\]'.*moo\.maximum"):
+        moo.criticality(model)
+
+
 def test_pyomo_writes_a_model_with_maximum(tmp_path):
     model = build(3, lambda *x: [moo.maximum(x)])
     model.write(str(tmp_path / "model.nl"))

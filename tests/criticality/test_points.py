@@ -97,6 +97,14 @@ def test_variables_in_very_different_units():
     assert p / 1e6 == pytest.approx(1e4 * t, abs=1e-5)
 
 
+def test_a_logarithm_without_bounds_is_searched_where_it_has_a_value():
+    model = build(2, lambda x, y: [x - pyo.log(x) + y**2, (x - 3) ** 2 + y**2])
+    x, y = moo.critical_points(model, starts=10).variables.to_numpy().T
+    assert len(x) >= 8
+    assert y == pytest.approx(0, abs=1e-9)
+    assert (np.abs(x - 2) <= 1 + 1e-6).all()
+
+
 def test_no_critical_point_and_no_feasible_point():
     found = moo.critical_points(shared_kink(), starts=4)
     assert (found.objectives.shape, found.variables.shape) == ((0, 2), (0, 2))

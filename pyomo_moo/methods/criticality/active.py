@@ -35,7 +35,7 @@ class Linearisation:
         return replace(self, cores=base @ self.cores, swings=base @ self.swings)
 
     def row_sizes(self) -> Floats:
-        return lengths(self.cores).max(0) + lengths(self.swings).sum(0)
+        return lengths(np.vstack([lengths(self.cores).max(0), lengths(self.swings)]), axis=0)
 
     def in_units(self, units: Floats) -> Linearisation:
         """With each variable measured in its unit."""
@@ -165,7 +165,7 @@ class ActiveSet:
     def _require(self, holds: np.ndarray, fault: str) -> None:
         if not holds.all():
             name = [*self.pieces.problem.names, *map(self.name, self._rows)][holds.argmin()]
-            raise Undefined(f"'{name}' {fault}, and criticality needs Lipschitz functions.")
+            raise Undefined(f"'{name}' {fault}, so s is not defined there.")
 
     def refuse_underflow(self) -> None:
         """Raises where a gradient is zero only because it is too small for a float."""

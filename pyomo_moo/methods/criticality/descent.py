@@ -21,6 +21,10 @@ _FIRST_RADIUS, _RUNS = 0.2, 15
 _UNDEFINED = 1e6
 
 
+class _LeftDomain(Exception):
+    """SLSQP has tried a point where a function has no value. It does not recover from that."""
+
+
 def descend(
     pieces: Pieces,
     base: Floats,
@@ -37,9 +41,15 @@ def descend(
     x, radii = _leave_plateau(pieces, base, x, units), _FIRST_RADIUS * units
     for _ in range(_RUNS):
         here = pieces.at(x)
+        if not here.is_defined():
+            break
         reference, scales = aim or (base @ here.objectives, lengths(base @ here.jacobian * radii))
         scaled, offsets = base / nonzero(scales)[:, None], reference / nonzero(scales)
-        y = _minimise_excess(pieces, scaled, offsets, x, radii, options)
+        try:
+            y = _minimise_excess(pieces, scaled, offsets, x, radii, options)
+        except _LeftDomain:
+            radii = radii / 2
+            continue
         before, after = ((scaled @ p.objectives - offsets).max() for p in (here, pieces.at(y)))
         slack = np.minimum(here.bodies - pieces.row_lower, pieces.row_upper - here.bodies)
         feasible = (slack >= -tolerances.NOISE * (np.abs(here.body_jacobian) @ units)).all()
@@ -71,7 +81,10 @@ def _minimise_excess(
 
     @lru_cache(maxsize=1)
     def evaluate(z: tuple[float, ...]) -> Piece:
-        return pieces.at(point(np.array(z)))
+        piece = pieces.at(point(np.array(z)))
+        if not piece.is_defined():
+            raise _LeftDomain
+        return piece
 
     def rows(z: Floats, equalities: bool) -> Floats:
         """Each constraint's value, its slopes in `y`, and its slope in `t`."""

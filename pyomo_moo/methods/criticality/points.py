@@ -21,6 +21,7 @@ from pyomo_moo.results.criticality import CriticalPoints
 from pyomo_moo.results.variables import Selection
 
 _STARTS = 40
+_REDRAWS = 20  # of a start at which a function has no value
 # Where a bound is missing, starts reach this many times the initial value's size from it.
 _OPEN_REACH = 5.0
 
@@ -59,11 +60,15 @@ def critical_points(
     origins = _read_starts(starts, s.variables, box, rng).clip(pieces.lower, pieces.upper)
     search = Search(pieces, base, box, rng, solver_options or {})
     # Starts that the user chose are followed where they lead.
-    descent = "aimed descent" if starts is None or isinstance(starts, Number) else "descent"
+    drawn = starts is None or isinstance(starts, Number)
+    descent = "aimed descent" if drawn else "descent"
     turns = {"auto": [descent, "least_squares"], "descent": [descent]}.get(solver, [solver])
     found, tried = search.found, 0
     with np.errstate(all="ignore"), suppress(KeyboardInterrupt):
         for origin in origins:
+            for _ in range(_REDRAWS if drawn else 0):
+                if not pieces.at(origin).is_defined():
+                    origin = rng.uniform(*box)
             search.run(origin, turns[:: -1 if tried % 2 else 1])
             tried += 1
     if search.violation and not search.feasible and tried == len(origins):

@@ -42,7 +42,10 @@ class Search:
 
     def run(self, origin: Floats, solvers: list[str]) -> None:
         """Tries the solvers in turn, until one adds a point to `found`."""
-        slopes = lengths(self.base @ self.pieces.at(origin).jacobian)
+        start = self.pieces.at(origin)
+        if not start.is_defined():
+            return
+        slopes = lengths(self.base @ start.jacobian)
         typical = slopes[np.isfinite(slopes)].max(initial=0.0)
         for solver in solvers:
             ends = (x for end in self._approach(solver, origin) for x in self._polish(*end))
