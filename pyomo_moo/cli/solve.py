@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import pyomo_moo as moo
 from pyomo_moo.cli import options
 from pyomo_moo.cli.exits import Exit
 from pyomo_moo.cli.output import print_json, print_note, print_table, print_text, results_only
@@ -102,7 +103,6 @@ def solve(
 
     Example: pyomo-moo solve model.py --out front.csv --plot front.png
     """
-    import pyomo_moo as moo
     from pyomo_moo.formats import FRONT_SUFFIXES
     from pyomo_moo.formats.paths import check_output
 

@@ -101,7 +101,8 @@ class _Reader:
     def _pairs(self, fields: list[str], into: str) -> list[tuple[str, str]]:
         if len(fields) not in (2, 4):
             raise self.records.error(
-                f"expected a name, then one or two pairs of a row and a value, as {into} has."
+                f"expected a name, then one or two pairs of a row and a value, in {into}. "
+                "Names cannot hold blanks."
             )
         for row in fields[::2]:
             if row not in self.kinds:

@@ -8,6 +8,7 @@ from math import isfinite, nan
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pyomo_moo.errors import InputError
@@ -72,8 +73,16 @@ def read_table(
             except ValueError as error:
                 raise at_line(file, number, f"in column {shown(name)}, {error}") from None
     frame = pd.DataFrame(table, index=labels)
+    if _ends_in_totals(frame[list(numeric)]):
+        raise at_line(file, numbers[-1], "this row holds totals, not an alternative. Remove it.")
     frame.attrs["lines"] = numbers
     return frame
+
+
+def _ends_in_totals(frame: pd.DataFrame) -> bool:
+    """A firm can be named Total, so the numbers must add up as well."""
+    named = _folded(frame.index[-1]).rstrip("s:") in ("total", "grand total", "sum")
+    return named and bool(np.isclose(frame.iloc[:-1].sum(), frame.iloc[-1], rtol=1e-3).any())
 
 
 def match_name(name: str, names: Iterable[Any], what: str = "column") -> Any:
@@ -215,5 +224,5 @@ def _number(cell: Cell, marks: set[str], separator: str) -> float:
     low, high = sorted(readings.values(), key=abs)
     raise ValueError(
         f"{shown(text)} may mean {low:g} or {high:g}. Save the numbers without thousands "
-        "separators, or add a fourth decimal."
+        "separators, or name the decimal mark with --decimal."
     )

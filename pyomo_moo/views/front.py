@@ -119,7 +119,7 @@ def _cartesian(front: Front, ax: Any, axes: list[int], style: dict[str, Any]) ->
             ax.annotate("", head, tail, arrowprops=arrow)
 
     for letter, k in zip("xyz", axes, strict=False):
-        getattr(ax, f"set_{letter}label")(labels[k], **_LITERAL, labelpad=10 if solid else None)
+        getattr(ax, f"set_{letter}label")(labels[k], **_LITERAL, labelpad=14 if solid else None)
     ax.locator_params(nbins=5 if solid else 6)
     ax.grid(True, alpha=0.3)
     if solid:

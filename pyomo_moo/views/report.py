@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # Points times variables. A browser's strings end at about 500 million characters.
 MOST_VALUES = 25_000_000
+_VERTEX_METHODS = ("dichotomy", "dual_benson")
 
 
 def report_html(front: Front, title: str) -> str:
@@ -68,8 +69,8 @@ def _meaning(front: Front) -> str:
     """The status, for a reader who has not met a Pareto front."""
     if front.status == "complete":
         return (
-            "Each point is a plan in which no objective can improve unless another gets worse, "
-            "and none of the best trade-offs is missing."
+            "Each point is a plan that no other plan beats, and the search has covered all of the "
+            "best trade-offs."
         ) + _between(front)
     if front.status == "partial":
         start = "The search ended early, so some of the best trade-offs may be missing."
@@ -81,6 +82,8 @@ def _meaning(front: Front) -> str:
 
 def _between(front: Front) -> str:
     text = " Lines show the trade-offs between the points." if front_lines(front) else ""
+    if not text and len(front) > 1 and front.stats.method in _VERTEX_METHODS:
+        text = " The points are corners: blends of neighbouring plans belong to the front too."
     return text + " Dashed lines go on without end." * bool(len(front.directions))
 
 

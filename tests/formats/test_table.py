@@ -105,6 +105,7 @@ def test_a_named_decimal_mark_settles_a_doubt(write):
         (CSV.replace("time", ""), "line 1: column 3 has no name"),
         (CSV.partition("\n")[2], "line 1: expected the columns' names"),
         (CSV + "Tram\n", "line 5: 'Tram' stands alone"),
+        (CSV + "Total,13.625,70.5,3\n", "line 5: this row holds totals"),
         ("name,x\n", "holds no table"),
         ("", "holds no table"),
     ],
