@@ -6,14 +6,17 @@ from typing import Annotated
 import typer
 
 from pyomo_moo.cli import options
-from pyomo_moo.cli.solve import Rows, deliver
+from pyomo_moo.cli.solve import Rows, deliver, solve
 from pyomo_moo.errors import InputError
 
 
 def report(
     front: Annotated[
         Path,
-        typer.Argument(metavar="FRONT", help="A .json file from `solve --out` or Front.save."),
+        typer.Argument(
+            metavar="FRONT",
+            help="A .json from `solve --out` or Front.save; or a model, to solve with the defaults.",
+        ),
     ],
     out: Annotated[
         list[Path] | None,
@@ -24,28 +27,28 @@ def report(
             help="The .html to write, or a .csv; repeatable. Default: FRONT with the suffix .html.",
         ),
     ] = None,
+    data: options.Data = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
     rows: Rows = 10,
 ) -> None:
-    """Turn a saved front into an interactive page.
+    """Turn a front into an interactive page.
 
     The page is one file that works offline, in any current browser, without Python.
 
     Example: pyomo-moo report front.json --out report.html
     """
-    from pyomo_moo.formats import FRONT_SUFFIXES, read_front
-    from pyomo_moo.formats.paths import check_output
+    from pyomo_moo.formats import FRONT_SUFFIXES, MODEL_SUFFIXES, read_front
+    from pyomo_moo.formats.paths import check_output, check_suffix
 
-    if front.suffix.lower() != ".json":
-        raise InputError(
-            f"{front} is not a saved front, which ends in .json. To get the report of a model, "
-            "run: pyomo-moo solve MODEL --out report.html"
-        )
-    loaded = read_front(front)
+    suffix = check_suffix(front, (".json", *MODEL_SUFFIXES), "A saved front or a model")
     out = out or [front.with_suffix(".html")]
+    if suffix != ".json":
+        return solve(front, data, out, plot, as_json, rows=rows)
+    if data:
+        raise InputError("--data goes with a .py model, not with a saved front.")
     options.check_outputs([*out, plot], [front])
     for path in out:
         check_output(path, FRONT_SUFFIXES)
     options.check_plot(plot)
-    deliver(loaded, out, plot, as_json, rows, variables=False)
+    deliver(read_front(front), out, plot, as_json, rows, variables=False)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["read_front", "read_model", "save_front", "write_model"]
 
+MODEL_SUFFIXES = (".py", ".vlp", ".mop")
 FRONT_SUFFIXES = (".json", ".csv", ".html")
 
 
@@ -23,7 +24,7 @@ def read_model(
     `data` is a `.dat` file for an AbstractModel. `encoding` names a legacy code page.
     """
     file = as_path(path)
-    suffix = check_suffix(file, (".py", ".vlp", ".mop"), "A model file")
+    suffix = check_suffix(file, MODEL_SUFFIXES, "A model file")
     if suffix == ".py":
         from pyomo_moo.formats.python import read_python
 

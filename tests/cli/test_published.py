@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-slow = pytest.mark.slow
-
 
 @pytest.fixture
 def solve(run, data):
@@ -60,9 +58,9 @@ def test_bensolves_count_of_directions_is_in_the_summary(solve):
 @pytest.mark.parametrize(
     ("name", "count"),
     [
-        pytest.param("bensolve-ex10", 1368, marks=slow),
-        pytest.param("inner-10-12-844-a", 77, marks=slow),
-        pytest.param("inner-10-12-857-a", 165, marks=slow),
+        ("bensolve-ex10", 1368),
+        ("inner-10-12-844-a", 77),
+        ("inner-10-12-857-a", 165),
     ],
 )
 def test_counts(solve, name, count):
@@ -95,9 +93,9 @@ def weighted_optima(path, weights):
     ("name", "count"),
     [
         ("random-2x200x400", 464),
-        pytest.param("random-3x50x100", 3500, marks=slow),
-        pytest.param("random-3x100x200", 20405, marks=slow),
-        pytest.param("random-4x30x60", 3759, marks=slow),
+        ("random-3x50x100", 3500),
+        ("random-3x100x200", 20405),
+        ("random-4x30x60", 3759),
     ],
 )
 def test_weighted_optima(solve, data, name, count):

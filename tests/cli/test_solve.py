@@ -44,6 +44,13 @@ def test_table_files_and_report(solve, run):
     assert "Complete front, proven: 5 points." in Path("a.html").read_text("utf-8")
 
 
+def test_report_takes_a_model_too(run):
+    Path("m.py").write_text(MODEL)
+    assert run("report", "m.py").code == 0
+    assert "Complete front, proven: 5 points." in Path("m.html").read_text("utf-8")
+    assert run("report", "m.csv").code == 2
+
+
 def test_stdout_holds_only_the_json(solve):
     ran = solve("--json", "--progress")
     result = json.loads(ran.out)
