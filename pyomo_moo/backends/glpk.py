@@ -105,8 +105,9 @@ class Glpk(LinearBackend):
 
     def run(self, query: Query) -> Outcome:
         problem = self._problem
-        limit = int(min(self._milliseconds, 1000 * query.time_limit + 1))
+        limit = int(min(self._milliseconds, 1000 * query.time_limit + 3))
         self._simplex.tm_lim = self._search.tm_lim = limit
+        self._search.use_sol = int(self.is_integer and self._plant(query.start))
         code = glp.glp_simplex(problem, self._simplex)
         if code not in (0, glp.GLP_ETMLIM) or glp.glp_get_status(problem) == glp.GLP_NOFEAS:
             # From an old basis GLPK can go astray, or wrongly find a tight LP infeasible.
@@ -130,6 +131,23 @@ class Glpk(LinearBackend):
         value = glp.glp_get_obj_val(problem)
         x, duals = np.array(glp.get_col_primals(problem)), np.array(glp.get_row_duals(problem))
         return Outcome(Status.OPTIMAL, x, value, value, duals)
+
+    def _plant(self, start: Floats | None) -> bool:
+        """GLPK starts only from a solution of its own, so it first solves with `start` fixed."""
+        assert self._loaded is not None
+        lower, upper = self._loaded.lower, self._loaded.upper
+        if start is None or len(start) != len(lower) or ((start < lower) | (start > upper)).any():
+            return False
+        free = np.flatnonzero(self.program.integer & (lower < upper))
+        self.set_column_bounds(free, np.rint(start[free]), np.rint(start[free]))
+        self._search.use_sol = 0
+        planted = (
+            not glp.glp_simplex(self._problem, self._simplex)
+            and glp.glp_get_status(self._problem) == glp.GLP_OPT
+            and not glp.glp_intopt(self._problem, self._search)
+        )
+        self.set_column_bounds(free, lower[free], upper[free])
+        return planted
 
     def close(self) -> None:
         # GLPK's memory belongs to a thread, and freeing it from another aborts the process.

@@ -27,6 +27,7 @@ _DEFAULTS = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
+    "mip_improving_solution_save": True,
     "small_matrix_value": 1e-12,
     "dual_feasibility_tolerance": 1e-9,
 }
@@ -44,10 +45,13 @@ _LEAN = _NO_HEURISTICS | {
     "mip_pscost_minreliable": 0,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "parallel": "off",
 }
 
 # Below this many nonzeros an LP ends before a Python callback would pay for itself.
 _INTERRUPTIBLE_LP = 50_000
+_KEPT = 8  # of the incumbents that a solve passes through
 
 
 class Highs(LinearBackend):
@@ -60,6 +64,8 @@ class Highs(LinearBackend):
         for option, setting in (_DEFAULTS | self.options).items():
             if highs.setOptionValue(option, setting) == highspy.HighsStatus.kError:
                 raise InputError(f"solver_options: HiGHS does not take {option}={setting!r}.")
+        if "threads" in self.options:  # HiGHS refuses a count other than that of its first run
+            highs.resetThreadScheduler(True)
         settings = highs.getOptions()
         self.exact = not (self.is_integer and (settings.mip_rel_gap or settings.mip_abs_gap))
         self._time_limit = settings.time_limit
@@ -117,6 +123,9 @@ class Highs(LinearBackend):
         outcome = Outcome(status, np.array(solution.col_value), value, value)
         if self.is_integer:
             outcome.bound = highs.getInfoValue("mip_dual_bound")[1]
+            outcome.incumbents = [
+                np.array(s.col_value) for s in highs.getSavedMipSolutions()[-_KEPT:-1]
+            ]
         else:
             outcome.duals = np.array(solution.row_dual)
             if query.with_basis and self.program.pattern.nnz:

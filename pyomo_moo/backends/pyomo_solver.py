@@ -1,5 +1,6 @@
 """Any solver that Pyomo knows, by name or as an object, driven on a copy of the model."""
 
+import re
 from collections.abc import Mapping
 from copy import deepcopy
 from math import ceil, inf, isfinite, nan
@@ -53,9 +54,10 @@ class PyomoSolver(Backend):
             self.exact = not any(float(gap) for gap in gaps.values())
             if self.exact:
                 self.options = (exact_options(family) or {}) | self.options
-        if self._is("glpk"):  # after presolve, glpsol does not say why there is no solution
-            self.options.setdefault("nointopt" if auxiliary.is_integer else "nopresol", "")
+        if self._is("glpk") and auxiliary.is_integer:
+            self.options.setdefault("nointopt", "")  # its MILP presolver can loop for ever
         self._copy_model()
+        self._fresh = [variable for variable in auxiliary.problem.declared if not variable.stale]
         self._persistent = isinstance(self._solver, PersistentSolver)
         if self._persistent:
             self._solver.set_instance(self._model)
@@ -150,6 +152,8 @@ class PyomoSolver(Backend):
                 return Outcome(Status.INFEASIBLE)
             code = results.solver.termination_condition
             status = _STATUS.get(code, Status.FAILED)
+            if status is Status.FAILED and self._is("glpk"):
+                status = _glpsol_status(getattr(self._solver, "_log", ""))
             if code == Code.feasible and not self.exact and query.time_limit == inf:
                 status = Status.OPTIMAL  # glpsol's word for stopping at the user's gap
             if status is not Status.OPTIMAL:
@@ -180,6 +184,9 @@ class PyomoSolver(Backend):
         return outcome
 
     def close(self) -> None:
+        # Loading a solution marks the variables of every Pyomo model stale, the user's too.
+        for variable in self._fresh:
+            variable.stale = False
         # Some interfaces keep the options of a call; the user's object gets its own back.
         options = getattr(self._solver, "options", None)
         for key in list(options or ()):
@@ -187,6 +194,14 @@ class PyomoSolver(Backend):
                 options[key] = self._own_options[key]  # type: ignore[index]
             else:
                 del options[key]  # type: ignore[union-attr]
+
+
+def _glpsol_status(log: str) -> Status:
+    """Often only the log says why there is no solution."""
+    if re.search("HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION", log):
+        return Status.INFEASIBLE
+    unbounded = re.search("HAS (UNBOUNDED|NO DUAL FEASIBLE)", log)
+    return Status.UNBOUNDED if unbounded else Status.FAILED
 
 
 def _bounds_meet(results: Any) -> bool:

@@ -12,6 +12,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from pyomo_moo import tolerances
+from pyomo_moo.backends.core_search import CoreSearch
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.backends.registry import Recipe
 from pyomo_moo.backends.verify import solve_verified
@@ -56,11 +57,14 @@ class Race:
         self._leader = self._entrants[0]
         self._safe = next((e for e in self._entrants if e.recipe.safe), self._leader)
         self.first = self._open(self._leader)
+        self._core = CoreSearch(auxiliary) if CoreSearch.suits(auxiliary) else None
         self._count = 0
         self._seconds = self._trial_seconds = 0.0
 
     def solve(self, query: Query) -> Answer:
         started = perf_counter()
+        if self._core and self._count:
+            query = self._core.prepare(query, self._seconds / self._count)
         self._count += 1
         leader = self._leader
         # Lean settings and GLPK can be hopeless on a subproblem, so they do not get forever.
@@ -142,6 +146,8 @@ class Race:
         self._leader = leader
 
     def close(self) -> None:
+        if self._core:
+            self._core.close()
         for entrant in self._entrants:
             if entrant.backend is not None:
                 entrant.backend.close()

@@ -24,8 +24,8 @@ _STATUS = {
 }
 _INFINITY = 1e20
 
-# SCIP's feasibility tolerance is relative, and 1e-6 is a whole step of a row near a million.
-_DEFAULTS = {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9}
+# Its tolerance is relative to a row's size. Below this, its LP solver complains on stderr.
+_DEFAULTS = {"numerics/feastol": 1e-7}
 _LEAN = {
     "heuristics": False,
     "separating": False,

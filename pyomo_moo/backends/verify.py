@@ -34,6 +34,7 @@ def solve_verified(backend: Backend, query: Query) -> Outcome:
                 if branches is None:
                     return Outcome(Status.FAILED, message=f"{backend.name} broke a constraint")
                 nodes += branches
+                outcome.incumbents = _sound(program, query, outcome.incumbents)
                 best = outcome if outcome.optimal and not branches else best
         elif outcome.status is not Status.INFEASIBLE:
             return outcome
@@ -52,6 +53,14 @@ def _attempt(backend: Backend, query: Query) -> Outcome:
         raise
     except Exception as error:  # whatever a solver throws, the points found so far survive
         return Outcome(Status.FAILED, message=f"{backend.name}: {type(error).__name__}: {error}")
+
+
+def _sound(program: Program, query: Query, solutions: list[Floats]) -> list[Floats]:
+    if not solutions:
+        return solutions
+    instance = program.at(query.knobs)
+    rounded = [np.where(program.integer, np.rint(x), x) + 0.0 for x in solutions]
+    return [x for x in rounded if not len(broken_rows(program, instance, x))]
 
 
 def _evaluated(program: Program, outcome: Outcome) -> Outcome:

@@ -88,7 +88,7 @@ def _find(model: Any, wall: Any) -> Side:
     stem = name.removesuffix(".lb").removesuffix(".ub")
     try:
         component = model.find_component(stem)
-    except (ValueError, OSError):  # what Pyomo's name parser raises
+    except (ValueError, OSError, AssertionError):  # what Pyomo's name parser raises
         component = None
     if getattr(component, "ctype", None) not in (Constraint, Var) or component.is_indexed():
         raise InputError(f"wall='{name}' is not a single Constraint or Var of the model.")

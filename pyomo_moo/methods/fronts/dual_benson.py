@@ -52,7 +52,7 @@ class DualBenson(FrontMethod):
         self._noise = np.zeros(problem.size)
         self._confirmed: set[bytes] = set()
         self._all_vertices = False
-        exact = not self.tolerance and run.max_points == inf
+        exact = not self.tolerance and not run.counted and run.max_points == inf
         self._may_walk = bool(self.options["pivoting"] and exact and is_walkable(problem))
         self._seeds: list[tuple[Floats, Outcome]] = []
 
@@ -148,7 +148,7 @@ class DualBenson(FrontMethod):
         levels = weight_space.least_values(weights, z)
         # The true ranges are at least these, so depths over them bound the gap.
         spans = np.maximum(weights @ np.ptp(z, axis=0), tolerances.VERTEX)
-        measure_all = len(weights) <= _SMALL_ROUND or self.tolerance or self.run.max_points < inf
+        measure_all = len(weights) <= _SMALL_ROUND or self.tolerance or self.run.counted
         new = np.zeros((0, len(self.scale)))
         deep: list[tuple[float, int, Outcome]] = []
         skipped = False
@@ -167,12 +167,12 @@ class DualBenson(FrontMethod):
                 self._settled_gap = max(self._settled_gap, depth / spans[i])
             else:
                 deep.append((depth / spans[i], i, outcome))
-                if self.run.max_points == inf:
+                if not self.run.counted:
                     new = self._accept(weight, outcome, z, new)
                     outcome.x = outcome.x[:0] if not self._may_walk else outcome.x
         if not skipped:
             self.gap = min(max([self._settled_gap] + [depth for depth, _, _ in deep]), 1.0)
-        if self.run.max_points < inf:
+        if self.run.counted:
             # Half at a time, so that the last places go to the deepest facets of all.
             deep.sort(key=lambda entry: -entry[0])
             for depth, i, outcome in deep:

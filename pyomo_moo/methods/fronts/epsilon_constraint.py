@@ -7,7 +7,6 @@ spreads the early points and gives each worker a sweep of its own. Honours `tole
 """
 
 from dataclasses import replace
-from math import inf
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class EpsilonSweep(Boxes):
 
     def plan(self, box: Box, gap: float) -> tuple[float, Box]:
         found = len(self.points)
-        if self.tolerance or self.run.max_points < inf:
+        if self.tolerance or self.run.counted:
             return super().plan(box, gap)
         if self.run.limited:
             affordable = self._halvings < _SPREAD_FIRST + found / _POINTS_A_HALVING_IN_A_HURRY

@@ -93,7 +93,9 @@ class EpsilonSearch(FrontMethod):
             if self.on_lattice.all() and outcome.value - outcome.bound > weight.max() / 2:
                 self.oracle.exact = False  # the solver's own tolerance exceeds a whole step
             self._incumbents.add(outcome.x, outcome.y)
-        elif self._incumbents.best(weight, bound) is not None:
+            for x in outcome.incumbents:
+                self._incumbents.add(x, self.problem.form.costs @ x + self.problem.form.constants)
+        elif self._incumbents.best(weight, bound - 2 * self._noise) is not None:
             raise Failure(
                 f"{self.oracle.name} called a subproblem {outcome.status} that has a known solution"
             )

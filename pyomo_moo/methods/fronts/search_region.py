@@ -51,7 +51,7 @@ class SearchRegion(EpsilonSearch):
             if self.run.parallel:
                 guesses = islice(self._subproblems(zones, queue), self.run.lookahead - len(queue))
                 self.oracle.expect(
-                    self.ask(self.lexicographic_weight(k, bound), bound)
+                    self.ask(*self._subproblem(k, bound))
                     for _, k, bound in [*queue, *(guesses if width == 1 else ())]
                 )
             self._search(zones, *queue.pop(0))
@@ -61,7 +61,7 @@ class SearchRegion(EpsilonSearch):
     ) -> Iterator[tuple[Floats, int, Floats]]:
         """The zones worth a solve, best first: each with its objective and its bounds."""
         assert self.ideal is not None
-        spread = self.tolerance or (0.0 if self.run.max_points < inf else inf)
+        spread = self.tolerance or (0.0 if self.run.counted else inf)
         if self.run.limited:
             spread = min(spread, _SPREAD_DEPTH) if self.finite else spread
         sides = np.minimum((zones.upper - self.ideal) / self.scale, 2.0)
@@ -85,15 +85,23 @@ class SearchRegion(EpsilonSearch):
             self._near.add(upper.tobytes())
         return upper.tobytes() in self._near
 
-    def _search(self, zones: Zones, upper: Floats, k: int, bound: Floats) -> None:
-        weight = self.lexicographic_weight(k, bound)
+    def _subproblem(self, k: int, target: Floats) -> tuple[Floats, Floats]:
+        # Unbounded in `k`, it has a known solution, and an optimum is quicker to prove than
+        # that there is none.
+        bound = np.where(np.arange(len(target)) == k, inf, target)
+        return self.lexicographic_weight(k, bound), bound
+
+    def _search(self, zones: Zones, upper: Floats, k: int, target: Floats) -> None:
+        weight, bound = self._subproblem(k, target)
         outcome = self.solve(weight, bound)
         # Off a lattice, two units of margin keep rounding from leaving a sliver of the zone.
         margin = np.where(self.on_lattice, 1.0, 2 * self.unit)
         corner = bound + margin
         if outcome.optimal:
             corner[k] = outcome.y[k] + margin[k] - self.on_lattice[k]
-            if (outcome.y < zones.upper).all(axis=1).any():
+            apart = (np.abs(self.y - outcome.y) / self.scale).max(axis=1).min() > self.tolerance
+            wanted = outcome.y[k] <= target[k] or (apart and not self.run.counted)
+            if wanted and (outcome.y + self._noise < zones.upper).all(axis=1).any():
                 outcome = self.made_efficient(outcome, weight)
                 self.record(outcome)
                 self._measure(self.y)

@@ -2,7 +2,7 @@
 
 A resumed run starts from the beginning and is answered from the file until it catches up,
 which works alike for every method. Format version 1: the table `run` has the `version`, the
-`model` fingerprint, the `options` and the planning `width`; the table `answers` has a JSON
+`model` fingerprint, the `options` and the `plan`; the table `answers` has a JSON
 header and the compressed little-endian arrays that it lists, under the query's hash.
 """
 
@@ -28,7 +28,7 @@ _ARRAYS = ("x", "duals", "y", "f", "multipliers", "basis")
 
 class Journal:
     def __init__(
-        self, path: str | PathLike[str], model: str, options: Mapping[str, Any], width: int
+        self, path: str | PathLike[str], model: str, options: Mapping[str, Any], plan: list[Any]
     ) -> None:
         if not isinstance(path, str | PathLike):
             raise InputError(f"checkpoint must be a path, not {path!r}.")
@@ -38,7 +38,7 @@ class Journal:
         except sqlite3.Error as error:
             raise self._unusable(error) from error
         try:
-            self.width = self._begin(model, json.loads(json.dumps(options)), width)
+            self.plan = self._begin(model, json.loads(json.dumps(options)), plan)
             self._keys = {key for (key,) in self._file.execute("SELECT query FROM answers")}
         except (sqlite3.Error, ValueError, KeyError) as error:
             self._file.close()
@@ -50,20 +50,21 @@ class Journal:
     def _unusable(self, cause: object) -> InputError:
         return InputError(f"checkpoint '{self.path}' cannot be used: {cause}. Give another path.")
 
-    def _begin(self, model: str, options: dict[str, Any], width: int) -> int:
+    def _begin(self, model: str, options: dict[str, Any], plan: list[Any]) -> list[Any]:
         file = self._file
         if not file.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
             file.execute("BEGIN")
             file.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-            file.execute("CREATE TABLE run (version, model, options, width)")
+            file.execute("CREATE TABLE run (version, model, options, plan)")
             file.execute("CREATE TABLE answers (query BLOB PRIMARY KEY, header, arrays)")
             file.execute(
-                "INSERT INTO run VALUES (?, ?, ?, ?)", (VERSION, model, json.dumps(options), width)
+                "INSERT INTO run VALUES (?, ?, ?, ?)",
+                (VERSION, model, json.dumps(options), json.dumps(plan)),
             )
             file.execute("COMMIT")
         if file.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
             raise self._unusable("it is not a pyomo-moo checkpoint")
-        version, old_model, old_options, width = file.execute("SELECT * FROM run").fetchone()
+        version, old_model, old_options, old_plan = file.execute("SELECT * FROM run").fetchone()
         if version > VERSION:
             raise self._unusable(f"it has format version {version}, from a later release")
         if old_model != model:
@@ -74,7 +75,7 @@ class Journal:
         # Each answer is one transaction; the log spares it a wait for the disk.
         file.execute("PRAGMA journal_mode = WAL")
         file.execute("PRAGMA synchronous = NORMAL")
-        return int(width)
+        return json.loads(old_plan)
 
     def __contains__(self, key: bytes) -> bool:
         return key in self._keys

@@ -53,6 +53,9 @@ class Run:
         self.pool = Pool(workers, executor) if self.parallel else None
         # How many workers a method plans for, and how many queries it names in advance.
         self.width = self.pool.size if self.pool else 1
+        # Whether a limit, or `max_points`, may end the run, so that points should be spread.
+        self.counted = self.max_points < inf
+        self.limited = self.counted or self.time_limit < inf
         self.lookahead = 4 * self.width - 3
         self.journal: Journal | None = None
         self.solves = 0
@@ -98,9 +101,10 @@ class Run:
 
     def keep_journal(self, path: Any, model: str, options: Mapping[str, Any]) -> None:
         """Saves every answer to the checkpoint at `path`, and reuses those already there."""
-        self.journal = Journal(path, model, options, self.width)
+        self.journal = Journal(path, model, options, [self.width, self.counted, self.limited])
         self._cleanup.callback(self.journal.close)
-        self.width = self.journal.width  # the same plan asks the same questions
+        # Keeping to the first run's plan, a method asks the questions that the file answers.
+        self.width, self.counted, self.limited = self.journal.plan
 
     def count(self, answer: Answer) -> None:
         self.solves += 1
@@ -113,11 +117,6 @@ class Run:
     @property
     def remaining(self) -> float:
         return self.time_limit - self.seconds
-
-    @property
-    def limited(self) -> bool:
-        """Whether a limit may end the run, so that early points should be spread out."""
-        return self.time_limit < inf or self.max_points < inf
 
     @property
     def exact(self) -> bool:
