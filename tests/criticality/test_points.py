@@ -10,7 +10,8 @@ import pyomo_moo as moo
 from models.two_valleys import create_model
 from tests.criticality.problems import EDGE, build, fon, shared_kink
 
-SOLVERS = ["auto", "descent", "least_squares", "differential_evolution", "dual_annealing"]
+SOLVERS = ["auto", "descent", "least_squares", "differential_evolution"]
+SOLVERS.append(pytest.param("dual_annealing", marks=pytest.mark.slow))
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -12,7 +12,9 @@ from pyomo_moo.methods.criticality.active import ActiveSet
 from pyomo_moo.methods.criticality.distance import nearest
 from pyomo_moo.methods.criticality.projection import lengths, nonzero
 
-_CONVERGED, _ITERATIONS = 1e-15, 60
+_CONVERGED = 1e-15
+# Iterations to polish a point, and to come near one.
+_POLISH, _APPROACH = 60, 10
 # Fractions of a variable's size.
 _DIFFERENCE, _BESIDE = 1e-8, 1e-3
 # A global optimiser sees constraints and kinks from this far, and hands over this close to 0.
@@ -71,19 +73,19 @@ def settle(active: ActiveSet, base: Floats, units: Floats, frozen: bool) -> Floa
     for j, sign in zip(columns[columns >= 0], active.signs[columns >= 0], strict=True):
         x[j] = pieces.upper[j] if sign > 0 else pieces.lower[j]
     moving = np.setdiff1d(np.arange(len(x)), columns)
-    x = _least_squares(residual, x, moving, units, pieces)
-    return _least_squares(residual.offsets, x, moving, units, pieces)
+    x = _least_squares(residual, x, moving, units, pieces, _POLISH if frozen else _APPROACH)
+    return _least_squares(residual.offsets, x, moving, units, pieces, _POLISH)
 
 
 def _least_squares(
-    residual: Function, x: Floats, moving: Ints, units: Floats, pieces: Pieces
+    residual: Function, x: Floats, moving: Ints, units: Floats, pieces: Pieces, iterations: int
 ) -> Floats:
     """Levenberg and Marquardt's method, with damping in proportion to the residual.
 
     The zeros are not isolated, and undamped steps would slide along them to the same few ends.
     """
     r, damping, stalls = residual(x), 1.0, 0
-    for _ in range(_ITERATIONS if len(moving) else 0):
+    for _ in range(iterations if len(moving) else 0):
         if r is None or (size := float(lengths(r))) <= _CONVERGED or stalls == 4:
             break
         slopes = _differences(residual, x, r, moving, pieces) * units[moving]

@@ -21,7 +21,7 @@ from pyomo_moo.methods.criticality.verdict import judge
 # A search may stop this far short of the kinks and constraints that it is heading for.
 _REACHES = (tolerances.CRITICAL, 1e-4, 1e-2)
 # The weight of the other objectives when one is minimised, to break its ties.
-_TIE_BREAK = 1e-2
+_TIE_BREAK = 0.03
 
 
 @dataclass
@@ -86,20 +86,28 @@ class Search:
     def _aim(self, origin: Floats) -> tuple[Floats, Floats] | None:
         """A random outcome between the objectives' minima. Plain descents crowd at the ends."""
         if self._corners is None:
-            pieces, corners = self.pieces, []
-            rows = self.base / nonzero(lengths(self.base @ pieces.at(origin).jacobian))[:, None]
-            for row in rows + _TIE_BREAK * rows.sum(0):
-                x = descend(pieces, row[None], origin, self._units, self.options)
-                x = descend(pieces, row[None], x, pieces.sizes(x), self.options)
-                corners.append(self.base @ pieces.at(x).objectives)
-            self._corners = np.array(corners)
+            alone = self._minima(self.base, origin)
+            rows = self.base / nonzero(np.ptp(alone, axis=0))[:, None]
+            self._corners = np.vstack(
+                [alone, self._minima(rows + _TIE_BREAK * rows.sum(0), origin)]
+            )
         known = np.vstack([self._corners, *self._outcomes])
-        self._corners = known[np.where(np.isfinite(known), known, np.inf).argmin(0)]
+        scaled = known / nonzero(np.ptp(known, axis=0))
+        self._corners = known[(scaled + _TIE_BREAK * scaled.sum(1, keepdims=True)).argmin(0)]
         ranges = np.ptp(self._corners, axis=0)
         if not (ranges > tolerances.RESOLUTION * np.abs(self._corners).max(0)).all():
             self._corners = None  # another start may find minima that differ
             return None
         return self.rng.dirichlet(np.ones(len(ranges))) @ self._corners, ranges
+
+    def _minima(self, weights: Floats, origin: Floats) -> Floats:
+        """The outcome at a local minimum of each weighted sum."""
+        pieces, outcomes = self.pieces, []
+        for row in weights[:, None]:
+            x = descend(pieces, row, origin, self._units, self.options)
+            x = descend(pieces, row, x, pieces.sizes(x), self.options)
+            outcomes.append(self.base @ pieces.at(x).objectives)
+        return np.array(outcomes)
 
     def _polish(self, x: Floats, units: Floats) -> Iterator[Floats]:
         held = -1
