@@ -4,18 +4,15 @@ import logging
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
 from pyomo_moo import __version__
+from pyomo_moo.cli import bench, nadir, report, solve, solvers, uta
 from pyomo_moo.cli.exits import EXIT_HELP, Exit, exit_code
 from pyomo_moo.cli.output import print_json, print_note
 from pyomo_moo.errors import MooError
-
-_COMMANDS = ("solve", "nadir", "uta", "report", "bench", "solvers")
 
 # Plain help, because loading rich would double the time that --help takes.
 app = typer.Typer(
@@ -26,9 +23,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=EXIT_HELP,
 )
-for _name in _COMMANDS:
-    if find_spec(f"{__name__}.{_name}"):
-        app.command(_name)(getattr(import_module(f"{__name__}.{_name}"), _name))
+for _command in (solve.solve, nadir.nadir, uta.uta, report.report, bench.bench, solvers.solvers):
+    app.command()(_command)
 
 
 def _print_version(asked: bool) -> None:

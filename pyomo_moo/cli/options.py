@@ -1,12 +1,4 @@
-"""The arguments that commands share. Give every option the default None, or False for a flag.
-
-def nadir(model: ModelFile, data: Data = None, solver: Solver = "auto",
-          solver_option: SolverOptions = None, as_json: Json = False) -> None:
-    with results_only():
-        result = moo.nadir(load_model(model, data), solver=solver,
-                           solver_options=parse_pairs(solver_option, "--solver-option"))
-    print_json({...}) if as_json else print_table(result.table)
-"""
+"""The arguments that commands share, and what turns them into models, options and files."""
 
 import json
 from pathlib import Path

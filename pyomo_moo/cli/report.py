@@ -15,7 +15,7 @@ def report(
         Path,
         typer.Argument(
             metavar="FRONT",
-            help="A .json from `solve --out` or Front.save; or a model, to solve with the defaults.",
+            help="A .json from `solve --out` or Front.save; or a model to solve first.",
         ),
     ],
     out: Annotated[

@@ -12,6 +12,7 @@ import pyomo_moo as moo
 from pyomo_moo.cli import options
 from pyomo_moo.cli.exits import Exit
 from pyomo_moo.cli.output import print_json, print_note, print_table, print_text, results_only
+from pyomo_moo.cli.solvers import suggest_extra
 from pyomo_moo.errors import InputError
 
 if TYPE_CHECKING:
@@ -135,6 +136,7 @@ def solve(
             **arguments,
         )
     deliver(front, out or [], plot, as_json, rows, bool(variable))
+    suggest_extra(solver, front.stats)
     if front.status == "partial":
         raise typer.Exit(Exit.PARTIAL)
 

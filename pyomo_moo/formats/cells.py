@@ -92,7 +92,8 @@ def _read_sheet(path: Path, content: io.BytesIO, name: str | None) -> tuple[list
                 raise InputError(f"{path} has no sheet '{name}', only {book.sheetnames}.")
         for sheet in sheets:
             sheet.reset_dimensions()  # the declared size is often wrong, and may be huge
-            if lines := _collect(path, enumerate(sheet.iter_rows(values_only=True), start=1)):
+            lines = _collect(path, enumerate(sheet.iter_rows(values_only=True), start=1))
+            if sum(len(line.cells) > 1 for line in lines) > 1:  # or it is only a cover sheet
                 return lines, sheet.title, sheet is not sheets[-1]
     return [], "", False
 

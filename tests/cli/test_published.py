@@ -94,7 +94,7 @@ def weighted_optima(path, weights):
     [
         ("random-2x200x400", 464),
         ("random-3x50x100", 3500),
-        ("random-3x100x200", 20405),
+        pytest.param("random-3x100x200", 20405, marks=pytest.mark.slow),
         ("random-4x30x60", 3759),
     ],
 )

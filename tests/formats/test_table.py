@@ -53,6 +53,7 @@ def test_a_workbook(write):
         table = read_table(path)
     assert table.to_dict("split") == EXPECTED and table.attrs["lines"] == [4, 5, 7]
     assert read_table(path, sheet="s1").to_dict() == {"x": {"only": 1}}
+    assert read_table(write("b.xlsx", workbook([["Notes"]], rows))).to_dict("split") == EXPECTED
     with pytest.raises(moo.InputError, match="no sheet 'S2'"):
         read_table(path, sheet="S2")
 
