@@ -51,7 +51,10 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "acceptable_tol": 1e4 * tolerances.NLP,
     },
 }
-_SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
+_SOLVED = (
+    *("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found"),
+    "Search_Direction_Becomes_Too_Small",  # solved as far as rounding allows
+)
 _HUGE = 1e15
 _NUDGE = 1e-2
 _MOST_REGIONS = 50

@@ -9,6 +9,8 @@ import numpy as np
 
 from pyomo_moo.arrays import Bools, Floats
 
+_CUTS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -42,6 +44,23 @@ class Curve:
         scale = np.tile([factors[0], factors[1], factors[1] / factors[0]], 2)
         return self._sorted(self.pieces * scale + np.tile([offsets[0], offsets[1], 0.0], 2))
 
+    def mapped(self, matrix: Floats, offsets: Floats) -> Curve | None:
+        """The curve of `matrix @ point + offsets`; None if that is not the graph of a function."""
+        x0, y0, d0, x1, y1, d1 = self.pieces.T[:, :, None]
+        # A sheared cubic is not a cubic, so each piece is cut into shorter ones.
+        t, width = np.linspace(0, 1, _CUTS + 1), x1 - x0
+        with np.errstate(all="ignore"):
+            chord = (y1 - y0) / width
+            square, cube = 3 * chord - 2 * d0 - d1, d0 + d1 - 2 * chord
+            y = np.where(width > 0, y0 + width * t * (d0 + t * (square + t * cube)), y0)
+            slopes = d0 + t * (2 * square + 3 * t * cube)
+            points = np.stack([x0 + width * t, y], axis=-1) @ matrix.T + offsets
+            run, rise = (row[0] + row[1] * slopes for row in matrix)
+            knots = np.dstack([points, rise / run])
+        if not np.isfinite(points).all() or (run == 0).any() or (run > 0).any() == (run < 0).any():
+            return None
+        return self._sorted(np.dstack([knots[:, :-1], knots[:, 1:]]).reshape(-1, 6))
+
     def __call__(self, x: Any, derivative: bool = False) -> Floats:
         """The value or the slope at `x`; NaN where there is no piece."""
         x = np.asarray(x, float)
@@ -50,7 +69,8 @@ class Curve:
         # An end of a piece still belongs to it after a change of units has rounded it.
         ends = self.pieces[:, [0, 3]]
         slack = 1e-12 * np.abs(ends[np.isfinite(ends)]).max()
-        at = np.maximum(np.searchsorted(self.pieces[:, 0], x + slack, side="right") - 1, 0)
+        at, rounded = np.maximum(np.searchsorted(ends[:, 0], [x, x + slack], side="right") - 1, 0)
+        at = np.where(x <= ends[at, 1], at, rounded)
         x0, y0, d0, x1, y1, d1 = np.moveaxis(self.pieces[at], -1, 0)
         width = x1 - x0
         with np.errstate(all="ignore"):

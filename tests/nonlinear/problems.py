@@ -20,7 +20,7 @@ def build(bounds, objectives, constraints=lambda x: []):
     return model
 
 
-def restated(model, factors, offsets=(0, 0, 0)):
+def restated(model, factors, offsets=(0, 0, 0, 0)):
     """The model with its objectives in other units; a negative factor makes one maximised."""
     objectives = model.component_objects(pyo.Objective)
     for objective, factor, offset in zip(objectives, factors, offsets, strict=False):

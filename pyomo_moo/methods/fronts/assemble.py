@@ -57,6 +57,16 @@ def assemble(
         curve = Curve.polyline(f, np.zeros(max(len(f) - 1, 0), bool))
         if plain and findings.curve is not None:
             curve = findings.curve.rescaled(scale, offset)
+        elif findings.curve is not None and problem.size == 2:
+            sheared = findings.curve.mapped(np.linalg.inv(problem.mapping), offset)
+            curve = sheared or curve
+            if sheared is None and problem.linear is None and len(f) > 1:
+                # The curve turns back on itself, so the points alone have to cover the front.
+                ordered = y[rows][np.argsort(y[rows, 0])]
+                gap = np.maximum(
+                    gap, (abs(np.diff(ordered, axis=0)) / np.ptp(ordered, axis=0)).max()
+                )
+                notes.append("Under this cone the front is no function, so it has no curve.")
     if plain:
         sections = [
             (float(level * scale[0] + offset[0]), section.rescaled(scale[1:], offset[1:]))

@@ -12,7 +12,7 @@ import numpy as np
 from pyomo_moo.arrays import Floats
 
 # The fourth derivative is not the constant that (17) takes it for.
-_SAFETY = 1.5
+_SAFETY, _KINK_SAFETY = 1.5, 1.3
 # Errors are vertical up to this slope, and beyond it horizontal and this many times as large.
 STEEP = 10.0
 _KINK_PLACES = np.array([1e-3, 0.15, 0.33, 0.5, 0.67, 0.85, 1 - 1e-3])
@@ -94,11 +94,14 @@ def _hidden_kink(knots: Floats, i: int) -> float:
     beyond = x[:, None] - _KINK_PLACES
     values = np.column_stack([knots[:, 1] - knots[i, 1], np.maximum(beyond, 0)])
     slopes = np.column_stack([knots[:, 2] * width, beyond > 0])
-    signals = np.abs(_divided_differences(x, values, slopes)[1][-2]).max(axis=0)
+    signals = np.abs(_divided_differences(x, values, slopes)[1][-2])
+    # Each difference is blind to a kink in some place, so the two must count alike.
+    peaks = signals[:, 1:].max(axis=1, keepdims=True)
+    signals = np.where(peaks > 1e-6 * peaks.max(), signals / peaks, 0).max(axis=0)
     errors = _KINK_ERRORS
     if np.isnan(knots[i : i + 2, 2]).any():  # then the cubic misses most of the kink's offset
         errors = 0.7 * (_KINK_PLACES if np.isnan(knots[i, 2]) else 1 - _KINK_PLACES)
-    return _SAFETY * signals[0] * (errors / signals[1:]).max()
+    return _KINK_SAFETY * signals[0] * (errors / signals[1:]).max()
 
 
 def _divided_differences(x: Floats, values: Floats, slopes: Floats) -> tuple[Floats, list[Floats]]:

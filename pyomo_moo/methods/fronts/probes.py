@@ -12,6 +12,7 @@ from pyomo_moo.methods.fronts.knots import Knot
 from pyomo_moo.methods.shared.local import LocalSearch
 
 _SMALL_RATE = 1e-4  # below this, a multiplier is not far enough above the barrier's noise
+_HELD_WEIGHT = 1e-5  # a held objective only breaks the last ties
 _DIFFERENCE = 1e-2  # of the interval, where a slope has to come from values alone
 
 
@@ -25,6 +26,7 @@ class Probes:
         self.search = search
         self._held = np.append(held, [np.inf, np.inf])
         self._first = len(held)
+        self.is_section = bool(held)
 
     @property
     def scale(self) -> Floats:
@@ -59,7 +61,8 @@ class Probes:
 
         If the bound does bind on a closer look, it is a knot on an almost level stretch.
         """
-        then, bound = 1 - self._weight(side), self._bound(side, level)
+        then, bound = self._weight(1 - side).copy(), self._bound(side, level)
+        then[: self._first] = _HELD_WEIGHT
         outcome, doubt = self.search.extreme(outcome, self._first + 1 - side, then, bound)
         slack = (level - outcome.y[side - 2]) / self.scale[side]
         if slack < tolerances.FLAT and len(outcome.duals) and outcome.duals[side - 2] < 0:
@@ -73,7 +76,7 @@ class Probes:
         # An interior-point method leaves both positive; the smaller is the one that is zero.
         if not -dual * self.scale[side] > max(_SMALL_RATE, slack):
             return self.end(outcome, side, level)
-        if self._first and not self._binds(outcome):
+        if self.is_section and not self._binds(outcome):
             # Nothing presses on the held objective, so it may be worse than it need be.
             outcome = self._trimmed(outcome, side, level)
         return Knot(outcome, outcome.y[-2:], self._slope(dual, side), side)

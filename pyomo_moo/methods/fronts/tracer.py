@@ -119,7 +119,10 @@ class Tracer:
         blend = _blend(left, right, fraction)
         near = left if left.bounded == side else right
         queries = [self.probes.query(side, level, blend, near)]
-        if not interval.smooth and self.search.oracle.local:  # two branches may meet here
+        at_end = isnan(left.slope + right.slope)
+        odd = interval.slopes is None or not (interval.smooth or at_end)
+        if odd and self.search.oracle.local and len(self.search.starts.points) > 1:
+            # Two branches may meet here.
             queries += [self.probes.query(side, level, k.outcome.x, k) for k in (left, right)]
         return side, level, queries
 
@@ -206,9 +209,11 @@ class Tracer:
             return False
         probes, scale = self.probes, self.probes.scale[side]
         level = (clear + 99 * beyond.y[side]) / 100 - self._margin * scale
-        self.search.starts.widen()
+        if not probes.is_section:  # between sections, the search for points has its own starts
+            self.search.starts.widen()
+        starts = self.search.starts.points[: _BLENDS if probes.is_section else None]
         blends = [_blend(end, beyond, t) for t in np.linspace(0, 1, _BLENDS + 2)[1:-1]]
-        found = self.search.best(probes.solve(side, level, blends + self.search.starts.points))
+        found = self.search.best(probes.solve(side, level, blends + starts))
         if not self._beats(found, end, 1 - side, 2 * self._margin):
             return False
         if self.add(knot := probes.knot(found, side, level, abs(beyond.y - end.y)[side] / scale)):
