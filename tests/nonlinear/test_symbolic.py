@@ -34,7 +34,7 @@ def evaluate(m, expression):
 
 @pytest.mark.parametrize("name", SMOOTH + OTHERS)
 def test_intrinsic_functions(m, name):
-    expression = getattr(pyo, name)(m.x * m.y + (name == "acosh"))
+    expression = getattr(pyo, name)(m.x * m.y + int(name == "acosh"))
     value, gradient = evaluate(m, expression)
     assert value == pytest.approx(pyo.value(expression))
     if name in SMOOTH:

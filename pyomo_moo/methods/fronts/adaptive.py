@@ -30,7 +30,7 @@ from pyomo_moo.transforms.ray import Ray
 _MARGIN = 0.82
 _SHALLOW = 1.05  # a search that finds no hole deeper than this many radii is the last
 _COARSEST, _FINER = 0.4, 1.6
-_RHO = 1e-5
+_RHO, _STRETCH = 1e-5, 10.0
 _MOST_FAILURES = 20
 
 
@@ -63,6 +63,7 @@ class Adaptive(SmoothMethod):
             self.run.report(len(self.found), self.gap)
 
     def cover(self, radius: float, last: bool) -> None:
+        self._tried.clear()  # a coarser target says too little about its surroundings
         if radius > _COARSEST / _FINER:
             self._scout(radius)
         self._fill(radius)
@@ -92,10 +93,14 @@ class Adaptive(SmoothMethod):
             if len(rows) == len(points) and depths.max(initial=0) <= _SHALLOW * radius:
                 return
             self._tried += list(targets * self.search.scale)
+            # Near an objective's floor a ray has no room to move down, so it runs along it.
+            low = targets < points.min(axis=0) + radius / 2
+            stretches = np.where(low, _STRETCH, 1.0)
+            targets = stretches * targets + low * radius / 2
             nearest = [self.found[i] for i in origins]
             queries = [
-                self._query(target, near.x, near.multipliers)
-                for target, near in zip(targets, nearest, strict=True)
+                self._query(target, near.x, near.multipliers, stretch)
+                for target, near, stretch in zip(targets, nearest, stretches, strict=True)
             ]
             self._take(queries, points, radius / 3)
 
@@ -116,9 +121,15 @@ class Adaptive(SmoothMethod):
         self.prune()
         return not fresh.isdisjoint(self.found)
 
-    def _query(self, target: Floats, start: Floats, multipliers: Floats | None = None) -> Query:
+    def _query(
+        self,
+        target: Floats,
+        start: Floats,
+        multipliers: Floats | None = None,
+        stretch: Floats | float = 1.0,
+    ) -> Query:
         start = np.append(start[: len(self.problem.variables)], 0.0)
-        weight = 1 / self.search.scale
+        weight = stretch / self.search.scale
         return self._rays.query(
             target=target, weight=weight, rho=_RHO, start=start, multipliers=multipliers
         )

@@ -96,8 +96,11 @@ class Sections(Adaptive):
         knots = np.array([knot.outcome.y for knot in tracer.knots.members])
         second = np.linspace(curve.pieces[:, 0], curve.pieces[:, 3], _SAMPLES).ravel()
         first = np.interp(second, knots[:, 1], knots[:, 0])
+        # Where the level does not bind, the curve belongs to a lower level, and is not drawn here.
+        lowest = np.interp(curve.pieces[:, [0, 3]], knots[:, 1], knots[:, 0]).min(axis=1)
+        drawn = Curve(curve.pieces[lowest >= level - self.tolerance * self.search.scale[0]])
         self._sections.append(
-            Section(level, curve, np.column_stack([first, second, curve(second)]))
+            Section(level, drawn, np.column_stack([first, second, curve(second)]))
         )
         self._sections.sort(key=lambda section: section.level)
         for knot in tracer.knots.members:
@@ -109,5 +112,5 @@ class Sections(Adaptive):
                 self.found.append(replace(knot.outcome, multipliers=None))
 
     def findings(self) -> Findings:
-        sections = [(section.level, section.curve) for section in self._sections]
+        sections = [(level, curve) for level, curve, _ in self._sections if len(curve.pieces)]
         return replace(super().findings(), sections=sections)

@@ -57,12 +57,16 @@ class SmoothMethod(FrontMethod):
                 break
             self.corners = [self._corner(corner, k) for k, corner in enumerate(self.corners)]
         else:
-            self.open_ended = factors.max() >= _MISJUDGED
-        if self.open_ended:
-            name = self.problem.names[int(factors.argmax())]
-            self.notes.append(f"The front seems to go on without end, as '{name}' gets worse.")
+            if factors.max() >= _MISJUDGED:
+                self.has_no_end(int(factors.argmax()))
         ranges = self.ranges(np.array([corner.y for corner in self.corners]))
         search.scale = np.where(ranges > 0, ranges, 1.0)
+
+    def has_no_end(self, k: int) -> None:
+        if not self.open_ended:
+            name = self.problem.names[k]
+            self.notes.append(f"The front seems to go on without end, as '{name}' gets worse.")
+        self.open_ended = True
 
     def _corner(self, optimum: Outcome, k: int) -> Outcome:
         return self.search.tilted(optimum, k, 1 - self.search.units[k], self.search.free)
@@ -81,8 +85,3 @@ class SmoothMethod(FrontMethod):
             if not any((other.y <= corner.y + slack).all() for other in kept):
                 kept.append(corner)
                 yield corner
-
-    def ideal(self, points: Floats) -> Floats | None:
-        if len(self.corners) < self.problem.size:
-            return None
-        return np.vstack([points, *(corner.y for corner in self.corners)]).min(axis=0)

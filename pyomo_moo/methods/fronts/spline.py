@@ -39,14 +39,23 @@ class Spline(SmoothMethod):
         tracer.knots.rescale(self.search.scale)
         ends = [Knot(corner, corner.y) for corner in self.distinct_corners()]
         if len(ends) > 1:
-            ends = [tracer.probes.end(corner, 1 - k) for k, corner in enumerate(self.corners)]
+            ends = [self._end(k) for k in (0, 1)]
         for end in ends:
             tracer.add(end)
         self._has_ends = True
+        self._rescale()
         if not tracer.trace(self._report, self._rescale):
             self.notes.append("Further starts kept finding better points; try more starts=.")
         if len(tracer.knots) == 1:
             self.notes.append("The objectives do not conflict: one point is best in both.")
+
+    def _end(self, k: int) -> Knot:
+        corner = self.corners[k]
+        end = self._tracer.probes.end(corner, 1 - k)
+        if end.doubt > 1:  # its last move was longer than the whole front so far
+            self.has_no_end(1 - k)
+            return Knot(corner, corner.y)
+        return end
 
     def _rescale(self) -> None:
         knots = self._tracer.knots
