@@ -89,7 +89,8 @@ class PyomoSolver(Backend):
         for name in ("dual", "rc", "slack"):
             if isinstance(model.component(name), pyo.Suffix):
                 model.del_component(name)
-        if not auxiliary.is_integer and self._rows and not hasattr(model, "dual"):
+        has_duals = auxiliary.is_linear or not self._is(*_GLOBAL)  # a spatial search gives none
+        if has_duals and not auxiliary.is_integer and self._rows and not hasattr(model, "dual"):
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         self._nothing = block.nothing = pyo.Objective(expr=0)
         self._nothing.deactivate()

@@ -46,7 +46,8 @@ class Holes:
         depths = self._depths(origins, steps, radius)
         for climb in range(_CLIMBS):
             hopeful = depths > (0.7 + 0.07 * climb) * radius
-            axes, origins, steps, depths = (a[hopeful] for a in (axes, origins, steps, depths))
+            axes, origins = axes[hopeful], origins[hopeful]
+            steps, depths = steps[hopeful], depths[hopeful]
             moved = steps + self._directions(axes) * 0.25 / (1 + climb / 2)
             deeper = self._depths(origins, moved, radius)
             better = (deeper > depths) & (np.abs(moved).max(axis=1) <= _LONGEST)

@@ -59,7 +59,7 @@ class Knots:
         displaced |= (np.abs(ahead) <= tolerances.NLP).all(axis=1)
         if (ahead[~displaced] <= 0).all(axis=1).any():
             return None
-        members = [k for k, gone in zip(self.members, displaced, strict=True) if not gone]
+        members = [self.members[i] for i in np.flatnonzero(~displaced)]
         members.insert(bisect(members, knot.y[0], key=lambda k: k.y[0]), knot)
         return members
 

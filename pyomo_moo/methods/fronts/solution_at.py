@@ -79,7 +79,7 @@ def _locally(oracle: Oracle, bound: Floats, points: Floats, columns: Floats) -> 
         search.scale = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1.0)
     after = int(np.searchsorted(points[:, 0], bound[0]))
     near = list(columns[max(after - 1, 0) : after + 1])
-    if len(near) == 2 and not np.array_equal(*near, equal_nan=True):
+    if len(near) == 2 and not np.array_equal(near[0], near[1], equal_nan=True):
         outcome = search.best(search.solve_from(_SECOND, bound, near))
     else:
         outcome = search.everywhere(_SECOND, bound, near)
@@ -93,9 +93,8 @@ def _locally(oracle: Oracle, bound: Floats, points: Floats, columns: Floats) -> 
 
 def _is_efficient(problem: Problem, outcome: Outcome, run: Run) -> bool:
     """Whether a Pareto-optimal outcome is efficient in the order of `problem` too."""
-    if problem.size == np.count_nonzero(problem.mapping) == 2:
-        if (np.diag(problem.mapping) * problem.user.signs > 0).all():
-            return True
+    if np.array_equal(np.sign(problem.mapping), np.diag(problem.user.signs)):
+        return True
     oracle, y = run.open(EpsilonConstraint.auxiliary(problem)), problem.from_user(outcome.f)
     known = Outcome(Status.OPTIMAL, outcome.x, y=y, f=outcome.f)
     better = improve(oracle, known, np.ones(problem.size), y)

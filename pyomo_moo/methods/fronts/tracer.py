@@ -11,7 +11,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query
 from pyomo_moo.errors import InputError
