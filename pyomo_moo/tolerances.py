@@ -11,6 +11,9 @@ RESOLUTION = 1e-6
 # An LP vertex is new if it lies this far beyond the hull of the known ones.
 VERTEX = 1e-9
 
+# If the solver's rounding is coarser than this, an LP front is not called complete.
+COARSEST_VERTEX = 1e-4
+
 # Rounding noise, relative to the size of the values. A smaller range counts as zero.
 NOISE = 1e-11
 

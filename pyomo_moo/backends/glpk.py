@@ -41,7 +41,7 @@ _SOLUTION = {
 
 class Glpk(LinearBackend):
     name = "glpk"
-    profiles: ClassVar = {"default": {}}
+    profiles: ClassVar = {"plain": {}}
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)

@@ -60,7 +60,7 @@ class Recipe:
 
     @property
     def safe(self) -> bool:
-        """Whether these are the solver's own settings, which are tuned for hard models."""
+        """Whether these are a strong solver's own settings, which are tuned for hard models."""
         return self.profile == "default"
 
 

@@ -89,17 +89,17 @@ def _check(
     if not instance.cost[~program.integer].any():
         allowed = min(allowed, 0.25)
         drift = max(drift - precision * abs(value), float(instance.cost @ (x - raw)))
+    outcome.value = program.sign * value
     if not len(broken) and drift <= allowed:
-        outcome.value = program.sign * value
         return []
-    weights = abs(instance.matrix[broken]).sum(axis=0) if len(broken) else np.abs(instance.cost)
-    weights = weights * (program.integer & (instance.lower < instance.upper))
-    if not weights.any():
-        fixed = not abs(instance.matrix[broken]).sum(axis=0)[~program.integer].any()
-        if len(broken) and fixed:
+    involved = abs(instance.matrix[broken]).sum(axis=0) if len(broken) else np.abs(instance.cost)
+    weights = involved * (program.integer & (instance.lower < instance.upper))
+    if not weights.any():  # nothing is left to branch on
+        if len(broken) and involved[~program.integer].any():
+            return None
+        if len(broken):
             outcome.status = Status.INFEASIBLE
-            return []
-        return None
+        return []
     j = int(np.argmax(weights * (np.abs(x - raw) + 1e-15)))
     parts = [(instance.lower[j], x[j] - 1), (x[j] + 1, instance.upper[j]), (x[j], x[j])]
     return [

@@ -43,7 +43,7 @@ def bench(
 
     Example: pyomo-moo bench a.py b.vlp --solvers highs,glpk,cbc --plot profile.png
     """
-    from pyomo_moo.formats.csv_out import table_csv
+    from pyomo_moo.formats.csv_out import csv_text
     from pyomo_moo.formats.paths import check_output, write_atomic
     from pyomo_moo.views.bench import plot_profile
 
@@ -69,7 +69,7 @@ def bench(
             workers=workers,
         )
     if out:
-        write_atomic(out, table_csv(table))
+        write_atomic(out, csv_text(table))
     options.save_plot(lambda: plot_profile(table), plot)
     if as_json:
         print_json(table)

@@ -40,7 +40,8 @@ def check_constructed(model: Any) -> None:
 
 def check_components(model: Any) -> None:
     for block in model.block_data_objects(active=True, descend_into=Block):
-        for ctype in block.collect_ctypes(active=True, descend_into=False):
+        ctypes = block.collect_ctypes(active=True, descend_into=False)
+        for ctype in sorted(ctypes, key=lambda ctype: ctype.__name__):
             kind = ctype.__name__
             if kind in _HARMLESS:
                 continue

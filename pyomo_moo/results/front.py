@@ -48,6 +48,10 @@ class Front:
     _sections: list[tuple[float, Curve]] = field(default_factory=list)
     _solve_at: Callable[[float], Solution] | None = None
 
+    def __post_init__(self) -> None:
+        # Any selection of rows then brings its senses to moo.uta.fit.
+        self.objectives.attrs["senses"] = self.senses.to_dict()
+
     @cached_property
     def variables(self) -> pd.DataFrame:
         return pd.DataFrame(self._values, columns=self._variables.names, copy=True)
@@ -115,9 +119,7 @@ class Front:
         if isinstance(n, bool) or not isinstance(n, int | np.integer) or n < 1:
             raise InputError(f"n must be a whole number of at least 1, not {n!r}.")
         rows = indicators.spread(self.objectives.to_numpy() * self._signs, int(n))
-        sample = self.objectives.iloc[np.sort(rows)].copy()
-        sample.attrs["senses"] = self.senses.to_dict()  # for moo.uta.fit
-        return sample
+        return self.objectives.iloc[np.sort(rows)].copy()
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
         """Draws in 2-D, in 3-D, or as parallel coordinates beyond, and returns the Axes."""

@@ -123,3 +123,19 @@ def test_unbounded_fronts_give_every_bounded_weighted_sum(seed):
         assert optimum.success == (front.directions.to_numpy() @ weight >= 0).all()
         if optimum.success:
             assert (front.objectives.to_numpy() @ weight).min() == pytest.approx(optimum.fun)
+
+
+@pytest.mark.parametrize("k", [2, 3])
+def test_far_away_weakly_efficient_points_do_not_blur_the_front(k):
+    model, vertices = lp_model(4, k)
+    model.waste = pyo.Var(range(k), bounds=(-1e9, 0))
+    for j in range(k):
+        model.f[j].expr -= model.waste[j]
+    assert_same_points(moo.solve(model).objectives, vertices)
+
+
+def test_a_front_lost_in_rounding_is_not_called_complete():
+    model = from_matrices([[1, 0, 1], [0, 1, 0]], [[-1, -1, 0], [0, 0, -1]], [-1, -1e9])
+    front = moo.solve(model)
+    assert (front.status, len(front)) == ("approximate", 2)
+    assert "rounding" in front.summary()

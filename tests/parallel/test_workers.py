@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 import pyomo_moo as moo
+from benchmarks.problems import from_matrices
 from pyomo_moo.backends.highs import Highs
 from pyomo_moo.methods.shared import remote
+from tests.fronts.test_linear import larger_lp
 from tests.helpers import assert_same_points, integer_model, lp_model, mixed_model
 
 CASES = {
-    "dichotomy": lambda: (lp_model(0, 2, n=5)[0], {}),
+    "dichotomy": lambda: (from_matrices(*larger_lp(0, 2, False)), {}),
     "dual_benson": lambda: (lp_model(1, 3)[0], {"method_options": {"pivoting": False}}),
     "epsilon_constraint": lambda: (integer_model(3, 2)[0], {}),
     "search_region": lambda: (integer_model(3, 3, n=6, upper=1)[0], {}),
@@ -131,7 +133,9 @@ def test_dask_workers_in_their_own_processes(tmp_path):
 SCRIPT = """
 import time
 import pyomo_moo as moo
+from benchmarks.problems import from_matrices
 from pyomo_moo.backends.highs import Highs
+from tests.fronts.test_linear import larger_lp
 from tests.helpers import integer_model
 
 class Slow(Highs):

@@ -7,6 +7,7 @@ pivoting. Honours `tolerance`, `max_points` and `time_limit`.
 """
 
 from collections.abc import Mapping
+from itertools import compress
 from math import inf, nan
 from typing import Any, ClassVar
 
@@ -29,6 +30,7 @@ from pyomo_moo.transforms.weighted_sum import WeightedSum
 
 _TIE_BREAK = 1e-6  # given to the objectives of weight zero, so that the optimum is efficient
 _SMALL_ROUND = 200  # up to this many facets all are measured, which gives the exact gap
+_MOST_REFITS = 4
 _SEEDS, _SEEDS_IN_A_HURRY = 8, 64
 
 
@@ -51,19 +53,22 @@ class DualBenson(FrontMethod):
         self.centre = np.full(problem.size, 1 / problem.size)
         self._noise = np.zeros(problem.size)
         self._confirmed: set[bytes] = set()
-        self._all_vertices = False
+        self._refits = 0
         exact = not self.tolerance and not run.counted and run.max_points == inf
         self._may_walk = bool(self.options["pivoting"] and exact and is_walkable(problem))
         self._seeds: list[tuple[Floats, Outcome]] = []
 
     @property
+    def y(self) -> Floats:
+        return np.array([point.y for point in self.points]).reshape(-1, self.problem.size)
+
+    @property
     def z(self) -> Floats:
-        y = np.array([point.y for point in self.points]).reshape(-1, self.problem.size)
-        return (y - self.origin) / self.scale
+        return (self.y - self.origin) / self.scale
 
     def explore(self) -> None:
         self._find_extremes()
-        while self._round():
+        while self._refit() or self._round() or self._prune():
             self.run.report(len(self.points), self.gap)
             enough = _SEEDS_IN_A_HURRY if self.run.limited else _SEEDS
             if self._may_walk and len(self._seeds) >= enough and self._walk():
@@ -87,20 +92,51 @@ class DualBenson(FrontMethod):
             optima = [self._optimum(weight) for weight in weights]
         else:
             self.ideal = np.array([require_optimum(o, names[k]).y[k] for k, o in enumerate(optima)])
-        y = np.array([outcome.y for outcome in optima])
-        ranges, size = ranges_of(y, self.oracle.precision), 1 + np.abs(y).max(axis=0)
-        # A range near the noise would magnify it.
-        self.origin, self.scale = (
-            y.min(axis=0),
-            np.where(ranges > 0, np.maximum(ranges, 1e-7 * size), size),
-        )
-        self._noise = max(self.oracle.precision / 100, 1e-14) * 100 * size / self.scale
-        self._centre_on_rays()
+        self._fit(np.array([outcome.y for outcome in optima]))
         for weight in weights * self.scale:
             weight /= weight.sum()
             efficient = self._optimum(weight + _TIE_BREAK * self.centre)
             if not self.points or self._lead(efficient, weight, self.z) > 0:
                 self._record(weight + _TIE_BREAK * self.centre, efficient)
+
+    def _scale_of(self, y: Floats) -> tuple[Floats, Floats]:
+        ranges, size = ranges_of(y, self.oracle.precision), 1 + np.abs(y).max(axis=0)
+        return np.where(ranges > 0, ranges, size), size
+
+    def _fit(self, y: Floats) -> None:
+        self.origin, (self.scale, size) = y.min(axis=0), self._scale_of(y)
+        self._noise = self.oracle.precision * size / self.scale
+        self._centre_on_rays()
+
+    def _refit(self) -> bool:
+        """Starts on new scales if weakly efficient optima made the first ones far too wide."""
+        y = self.y[nondominated(self.y)]
+        if self._refits == _MOST_REFITS or (self._scale_of(y)[0] > self.scale / 100).all():
+            return False
+        self._refits += 1
+        self.points = list(compress(self.points, nondominated(self.y)))
+        self._fit(y)
+        self._confirmed.clear()
+        self._seeds.clear()
+        self.gap, self._settled_gap = nan, 0.0
+        return True
+
+    def _prune(self) -> bool:
+        """Drops the points that are no vertices. True if that calls for new scales."""
+        z = self.z
+        keep = weight_space.is_vertex(z, self._corners(z), tolerances.NOISE + self._noise.max())
+        keep[z.sum(axis=1).argmin()] |= not keep.any()
+        # Should rounding have hidden a vertex, it shows beyond the hull of the others.
+        while not keep.all():
+            weights, rest = self._corners(z[keep]), np.flatnonzero(~keep)
+            depth = weight_space.least_values(weights, z[keep]) - self._margin(weights)
+            depth -= weight_space.least_values(weights, z[rest])
+            if depth.max() <= 0:
+                break
+            weight = weights[depth.argmax()] + tolerances.VERTEX * self.centre
+            keep[rest[np.argmin(z[rest] @ weight)]] = True
+        self.points = list(compress(self.points, keep))
+        return self._refit()
 
     def _centre_on_rays(self) -> None:
         centre = weight_space.central_weight(self.rays / self.scale)
@@ -111,8 +147,8 @@ class DualBenson(FrontMethod):
     def _corners(self, z: Floats) -> Floats:
         return weight_space.corners(z, self.rays / self.scale, self.centre)
 
-    def _optimum(self, weight: Floats, outcome: Outcome | None = None) -> Outcome:
-        outcome = outcome or self.oracle.solve(self._query(weight))
+    def _optimum(self, weight: Floats) -> Outcome:
+        outcome = self.oracle.solve(self._query(weight))
         if outcome.status is Status.UNBOUNDED and len(self.rays):
             # On the very edge of the bounded weights, rounding decides.
             outcome = self.oracle.solve(self._query(weight + tolerances.VERTEX * self.centre))
@@ -151,7 +187,7 @@ class DualBenson(FrontMethod):
         measure_all = len(weights) <= _SMALL_ROUND or self.tolerance or self.run.counted
         new = np.zeros((0, len(self.scale)))
         deep: list[tuple[float, int, Outcome]] = []
-        skipped = False
+        deepest, skipped = 0.0, False
         for i, weight in enumerate(weights):
             if not measure_all and (new @ weight < levels[i] - self._margin(weight)).any():
                 skipped = True
@@ -166,19 +202,18 @@ class DualBenson(FrontMethod):
                 self._confirmed.add(keys[i])
                 self._settled_gap = max(self._settled_gap, depth / spans[i])
             else:
-                deep.append((depth / spans[i], i, outcome))
-                if not self.run.counted:
+                deepest = max(deepest, depth / spans[i])
+                if self.run.counted:
+                    deep.append((depth / spans[i], i, outcome))
+                else:
                     new = self._accept(weight, outcome, z, new)
-                    outcome.x = outcome.x[:0] if not self._may_walk else outcome.x
         if not skipped:
-            self.gap = min(max([self._settled_gap] + [depth for depth, _, _ in deep]), 1.0)
-        if self.run.counted:
-            # Half at a time, so that the last places go to the deepest facets of all.
-            deep.sort(key=lambda entry: -entry[0])
-            for depth, i, outcome in deep:
-                if depth >= deep[0][0] / 2:
-                    new = self._accept(weights[i], outcome, z, new)
-        return bool(deep)
+            self.gap = min(max(self._settled_gap, deepest), 1.0)
+        # Only the deeper half, so that the last places go to the deepest facets of all.
+        for depth, i, outcome in sorted(deep, key=lambda entry: -entry[0]):
+            if depth >= deepest / 2:
+                new = self._accept(weights[i], outcome, z, new)
+        return deepest > 0
 
     def _accept(self, weight: Floats, outcome: Outcome, old: Floats, new: Floats) -> Floats:
         """Records the outcome unless one of this round's `new` points is as good."""
@@ -202,20 +237,18 @@ class DualBenson(FrontMethod):
                 self.points += map(Point, y, f, self.settings.selection.values(x))
                 self.run.report(len(self.points), self.gap)
                 self.run.check()
-            self.gap, self._all_vertices = 0.0, True
         except Degenerate:
-            pass
+            return False
         finally:
             self.points = [self.points[i] for i in distinct(self.z)]
-        return self._all_vertices
+        self.gap = 0.0
+        return True
 
     def findings(self) -> Findings:
-        points = self.points
-        if len(points) > 1 and self.gap == 0 and not self._all_vertices:
-            noise = tolerances.NOISE + self._noise.max()
-            keep = weight_space.is_vertex(self.z, self._corners(self.z), noise)
-            points = [point for point, vertex in zip(points, keep, strict=True) if vertex]
-        notes = []
+        gap, notes = self.gap, []
+        if self._noise.max() > tolerances.COARSEST_VERTEX:
+            gap = np.maximum(gap, self._noise.max())
+            notes.append("The ranges are tiny beside the values, so rounding may hide vertices.")
         if len(self.rays):
             own = weight_space.is_extreme(
                 np.eye(self.problem.size), self._corners(self.rays[:1])
@@ -225,19 +258,18 @@ class DualBenson(FrontMethod):
                 f"the ordering cone's own, the upper image has {len(self.rays) + own} directions."
             )
         return Findings(
-            points,
-            self.gap,
+            self.points,
+            gap,
             proven=True,
-            complete=self.gap == 0,
+            complete=gap == 0,
             ideal=self.ideal,
-            curve=self._curve(points),
+            curve=self._curve(),
             directions=self.directions,
             notes=notes,
         )
 
-    def _curve(self, points: list[Point]) -> Curve | None:
-        if self.problem.size > 2 or not points:
+    def _curve(self) -> Curve | None:
+        if self.problem.size > 2 or not self.points:
             return None
-        y = np.array([point.y for point in points])
-        y = y[nondominated(y)]
+        y = self.y[nondominated(self.y)]
         return Curve.polyline(y[np.argsort(y[:, 0])])

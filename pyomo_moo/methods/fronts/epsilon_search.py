@@ -28,6 +28,7 @@ class EpsilonSearch(FrontMethod):
         self.worst = _worst_within_bounds(problem)
         # The least difference that counts: a lattice's step, else what a solver can resolve.
         self.unit = np.ones(problem.size)
+        self._noise = np.zeros(problem.size)
         self._incumbents = Incumbents(problem.size, len(problem.variables))
 
     def default_tolerance(self, continuous: float) -> float:
@@ -50,10 +51,11 @@ class EpsilonSearch(FrontMethod):
         size, ideal = self.problem.size, []
         for k, alone in enumerate(best_alone(self.oracle)):
             ideal.append(alone.y[k])
-            self._measure(np.vstack([self.y, alone.y]))
-            if not (self.y[:, k] <= alone.y[k] + self._noise[k]).any():
+            if not (self.y[:, k] <= alone.y[k]).any():
                 bound = np.where(np.arange(size) == k, alone.y, inf)
-                self.record(improve(self.oracle, alone, 1.0 - np.eye(size)[k], bound))
+                efficient = improve(self.oracle, alone, 1.0 - np.eye(size)[k], bound)
+                self._measure(np.vstack([self.y, efficient.y]))
+                self.record(efficient)
         self.ideal = np.array(ideal)
         self._measure(self.y)
 

@@ -122,13 +122,13 @@ class SearchRegion(EpsilonSearch):
         notes = []
         if len(self.zones):
             notes.append(
-                f"No feasible point beats the nearest of these by more than {100 * shortfall:.3g}% "
-                "of a range in any objective (proven)."
+                "A missing point may lie far from these, but one of them is at most "
+                f"{100 * shortfall:.3g}% of a range worse than it in every objective (proven)."
             )
             if self.finite:
                 gap = max(self._distance(self.zones, upper) for upper in self.zones.upper)
             else:
-                notes.append("The gap counts only the objectives in which these points are worse.")
+                notes = ["The gap counts only the objectives in which these points are worse."]
         return Findings(
             self.points, gap, proven=True, complete=not gap, ideal=self.ideal, notes=notes
         )

@@ -1,0 +1,152 @@
+"""Against PyAUGMECON and Bensolve; two workers against one; and what the race costs.
+
+python -m benchmarks.speed [integer] [linear] [workers] [race]
+"""
+
+import sys
+import time
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+
+import pyomo_moo as moo
+from benchmarks.peers import run_bensolve, run_peer
+from benchmarks.problems import data_folder, published
+from benchmarks.table import header, row
+from models import capacity_expansion, knapsack
+from pyomo_moo.backends import Outcome, Status
+from pyomo_moo.backends.registry import BACKENDS
+from pyomo_moo.problem.problem import read_problem
+
+
+def timed(model, **arguments):
+    started = time.perf_counter()
+    front = moo.solve(model, **arguments)
+    return time.perf_counter() - started, front
+
+
+def as_set(points):
+    return set(map(tuple, np.round(np.asarray(points, float), 5).tolist()))
+
+
+def integer_problem(name):
+    return published(data_folder() / "integer" / f"{name}.json")
+
+
+def lot_sizing(items=4, periods=10):
+    """Set-ups against stock. Its big-M rows need the cutting planes that GLPK lacks."""
+    rng = np.random.default_rng(0)
+    demand = rng.integers(1, 9, (items, periods))
+    setup = rng.integers(1, 4, items).tolist()
+    m = pyo.ConcreteModel()
+    m.cells = pyo.Set(initialize=list(np.ndindex(items, periods)))
+    m.make = pyo.Var(m.cells, domain=pyo.NonNegativeReals)
+    m.stock = pyo.Var(m.cells, domain=pyo.NonNegativeIntegers)
+    m.on = pyo.Var(m.cells, domain=pyo.Binary)
+    m.flow = pyo.Constraint(
+        m.cells,
+        rule=lambda m, i, t: (
+            (m.stock[i, t - 1] if t else 0) + m.make[i, t] == int(demand[i, t]) + m.stock[i, t]
+        ),
+    )
+    m.needs_setup = pyo.Constraint(
+        m.cells, rule=lambda m, i, t: m.make[i, t] <= int(demand[i, t:].sum()) * m.on[i, t]
+    )
+    m.setups = pyo.Objective(expr=sum(setup[i] * m.on[i, t] for i, t in m.cells))
+    m.held = pyo.Objective(expr=sum(m.stock.values()))
+    return m
+
+
+def integer():
+    header(
+        "Problem",
+        "PyAUGMECON, s",
+        "Ours on HiGHS, s",
+        "Same-solver ratio",
+        "Ours, auto, s",
+        "Best-solver ratio",
+        "Winner",
+    )
+    for name in ("2kp50", "2kp100", "3kp40"):
+        model, truth = integer_problem(name)
+        peer, points = run_peer("pyaugmecon", data_folder() / "integer" / f"{name}.json")
+        same, front = timed(model, solver="highs", workers=2)
+        best, raced = timed(model, workers=2)
+        assert as_set(front.objectives) == as_set(raced.objectives) == truth
+        found = len(as_set(points) & truth)
+        label = name if as_set(points) == truth else f"{name} (peer has {found} of {len(truth)})"
+        row(label, peer, same, peer / same, best, peer / best, raced.stats.solver)
+
+
+def linear():
+    header("Problem", "Bensolve, s", "Its vertices", "Ours, s", "Our vertices", "Ratio")
+    for path in sorted((data_folder() / "vlp").glob("random-*.vlp")):
+        model = moo.read_model(path)
+        peer, points = run_bensolve(read_problem(model))
+        ours, front = timed(model)
+        weights = np.random.default_rng(0).dirichlet(np.ones(points.shape[1]), 2000).T
+        optima = [(y @ weights).min(axis=0) for y in (points, front.objectives.to_numpy())]
+        assert np.allclose(*optima, rtol=0, atol=1e-5)
+        row(path.stem, peer, len(points), ours, len(front), peer / ours)
+
+
+def workers():
+    header("Problem", "Solver", "1 worker, s", "2 workers, s", "Ratio")
+    for name, model, solver in (
+        ("3kp40", integer_problem("3kp40")[0], "auto"),
+        ("3kp40", integer_problem("3kp40")[0], "highs"),
+        ("2kp250", integer_problem("2kp250")[0], "auto"),
+        ("capacity expansion, 10 days", capacity_expansion.create_model(10), "highs"),
+    ):
+        one, serial = timed(model, solver=solver)
+        two, parallel = timed(model, solver=solver, workers=2)
+        assert np.allclose(serial.objectives, parallel.objectives, rtol=1e-6)
+        row(name, solver, one, two, one / two)
+
+
+def fixed(name, profile, cap):
+    """The backend with one profile, and so without a race. It gives up after `cap` seconds.
+
+    A `time_limit` would not do, since it changes the order of the search.
+    """
+    backend, deadline = BACKENDS[name].load(), time.perf_counter() + cap
+
+    def solve(self, query):
+        left = deadline - time.perf_counter()
+        if left <= 0:
+            return Outcome(Status.STOPPED)
+        return backend.solve(self, replace(query, time_limit=left))
+
+    return type(
+        name, (backend,), {"profiles": {profile: backend.profiles[profile]}, "solve": solve}
+    )
+
+
+def race():
+    choices = [
+        (name, p) for name in ("highs", "glpk", "scip") for p in BACKENDS[name].load().profiles
+    ]
+    header("Problem", *(f"{name} {p}" for name, p in choices), "auto", "Winner", "auto / best")
+    for name, model in (
+        ("3kp40", integer_problem("3kp40")[0]),
+        ("sppnw19", integer_problem("sppnw19")[0]),
+        ("lot sizing", lot_sizing()),
+    ):
+        auto, raced = timed(model)
+        times = []
+        for choice in choices:
+            seconds, front = timed(model, solver=fixed(*choice, cap=1.5 * auto))
+            finished = front.status == "complete"
+            assert not finished or as_set(front.objectives) == as_set(raced.objectives)
+            times.append(seconds if finished else np.inf)
+        shown = [seconds if seconds < np.inf else f"over {1.5 * auto:.0f}" for seconds in times]
+        row(name, *shown, auto, f"{raced.stats.solver} {raced.stats.profile}", auto / min(times))
+
+
+if __name__ == "__main__":
+    for solver in ("highs", "glpk", "scip"):  # imports are not part of any side's time
+        moo.solve(knapsack.create_model(6), solver=solver)
+    for part in sys.argv[1:] or ["integer", "linear", "workers", "race"]:
+        {"integer": integer, "linear": linear, "workers": workers, "race": race}[part]()
+        print()
