@@ -58,6 +58,8 @@ def test_three_objectives_leave_no_point_much_better():
     y, feasible = front.objectives.to_numpy(), x[(x @ row.T <= limit)[:, 0]] @ costs.T
     shortfall = ((y - feasible[:, None]) / np.ptp(y, axis=0)).max(axis=2).min(axis=1)
     assert shortfall.max() <= front.gap
+    grid = moo.solve(mixed_model(1, 3), "grid", method_options={"grid_points": 12})
+    assert true_gap(y, grid.objectives.to_numpy()) <= front.gap
     assert max(best_gain(1, 3, point) for point in y[::4]) < 1e-5
 
 

@@ -23,6 +23,10 @@ from pyomo_moo.problem.problem import Kind, Problem
 # Under a time limit alone, zones this shallow are searched exactly, which takes fewer solves.
 _SPREAD_DEPTH = 0.04
 
+# On a continuous front only a zone's depth can be proven. The distance to the nearest point is
+# usually under one and a half times that, so the depth is held to this share of the gap.
+_ONE_SIDED_SHARE = 0.6
+
 
 class SearchRegion(EpsilonSearch):
     kinds = (Kind.LATTICE, Kind.MIXED, Kind.NONLINEAR_INTEGER)
@@ -30,7 +34,8 @@ class SearchRegion(EpsilonSearch):
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         super().__init__(problem, run, settings)
         self.finite = all(problem.integer_costs)
-        self.tolerance = self.default_tolerance(tolerances.MANY_OBJECTIVES_GAP)
+        self.share = 1.0 if self.finite else _ONE_SIDED_SHARE
+        self.tolerance = self.share * self.default_tolerance(tolerances.MANY_OBJECTIVES_GAP)
         self.zones: Zones | None = None
         self._near: set[bytes] = set()  # zones that lie within the tolerance of a point
 
@@ -47,7 +52,7 @@ class SearchRegion(EpsilonSearch):
             queue += islice(self._subproblems(zones, queue), 3 * width - 2 - len(queue))
             if not queue:
                 return
-            self.run.report(len(self.points), float(zones.depth.max(initial=0)))
+            self.run.report(len(self.points), min(zones.depth.max(initial=0) / self.share, 1.0))
             if self.run.parallel:
                 guesses = islice(self._subproblems(zones, queue), self.run.lookahead - len(queue))
                 self.oracle.expect(
@@ -128,7 +133,8 @@ class SearchRegion(EpsilonSearch):
             if self.finite:
                 gap = max(self._distance(self.zones, upper) for upper in self.zones.upper)
             else:
-                notes = ["The gap counts only the objectives in which these points are worse."]
+                gap = min(shortfall / self.share, 1.0)
+                notes = ["The proof covers only the objectives in which these points are worse."]
         return Findings(
             self.points, gap, proven=True, complete=not gap, ideal=self.ideal, notes=notes
         )
