@@ -1,6 +1,7 @@
 """What the two roads to Ipopt share: its settings, second attempts, and reading its answer."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from math import inf, isfinite
 from time import perf_counter
@@ -51,6 +52,9 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "acceptable_tol": 1e4 * tolerances.NLP,
     },
 }
+# A bounded objective is a dense row, on which MUMPS's default analysis is slower than linear.
+_DENSE_ROWS = {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0}
+_LARGE = 20_000  # rows and columns
 _SOLVED = (
     *("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found"),
     "Search_Direction_Becomes_Too_Small",  # solved as far as rounding allows
@@ -101,10 +105,12 @@ class InteriorPoint(Backend):
     def _solver(self, settings: str) -> Any:
         if settings not in self._prepared:
             loosened = {"compl_inf_tol": self.options["tol"]} if "tol" in self.options else {}
+            options = _SETTINGS[settings] | loosened | self.options
+            if sum(self.nlp.shape) > _LARGE:
+                with suppress(ValueError):  # an Ipopt that was built without MUMPS
+                    return self._prepared.setdefault(settings, self.prepare(_DENSE_ROWS | options))
             try:
-                self._prepared[settings] = self.prepare(
-                    _SETTINGS[settings] | loosened | self.options
-                )
+                self._prepared[settings] = self.prepare(options)
             except ValueError as error:
                 raise InputError(
                     f"solver_options: Ipopt does not take {self.options}. Check the names, types "

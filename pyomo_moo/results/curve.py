@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
 
 _CUTS = 8
@@ -68,9 +69,14 @@ class Curve:
             return np.full(x.shape, np.nan)
         # An end of a piece still belongs to it after a change of units has rounded it.
         ends = self.pieces[:, [0, 3]]
-        slack = 1e-12 * np.abs(ends[np.isfinite(ends)]).max()
-        at, rounded = np.maximum(np.searchsorted(ends[:, 0], [x, x + slack], side="right") - 1, 0)
-        at = np.where(x <= ends[at, 1], at, rounded)
+        finite = ends[np.isfinite(ends)]
+        slacks = np.full(len(ends), 1e-12 * np.abs(finite).max())
+        # So does the exact end of a curve, which a solver only comes close to.
+        slacks[ends[:, 0] < ends[:, 1]] += tolerances.FINEST_GAP * np.ptp(finite)
+        at = np.maximum(np.searchsorted(ends[:, 0], x, side="right") - 1, 0)
+        following = np.minimum(at + 1, len(ends) - 1)
+        at = np.where(x - ends[at, 1] > np.maximum(ends[following, 0] - x, 0), following, at)
+        slack = slacks[at]
         x0, y0, d0, x1, y1, d1 = np.moveaxis(self.pieces[at], -1, 0)
         width = x1 - x0
         with np.errstate(all="ignore"):

@@ -37,7 +37,7 @@ def test_lexicographic_breaks_ties_in_order():
 @pytest.mark.parametrize("factors", [(1, 1), (1e-6, -1e6)])
 def test_project(factors):
     solution = moo.project(restated(problems.fon(), factors), [0, 0])
-    assert (solution.objectives / factors).tolist() == pytest.approx([1 - np.exp(-1)] * 2)
+    assert (solution.objectives / list(factors)).tolist() == pytest.approx([1 - np.exp(-1)] * 2)
 
 
 def test_solution_at_on_a_front_in_pieces():

@@ -63,6 +63,7 @@ def test_known_fronts(name, tolerance, solver):
     model, truth = KNOWN[name]
     front = moo.solve(model(), tolerance=tolerance, solver=solver)
     check(front, truth, tolerance)
+    assert np.isfinite(front.curve(truth[:, 0])).all()
     assert front.local and not front.proven
     assert front.nadir.tolist() == pytest.approx(truth.max(axis=0), rel=1e-6)
     if name == "FON":
