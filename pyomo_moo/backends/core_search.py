@@ -39,7 +39,8 @@ class CoreSearch:
         if not (auxiliary.is_linear and auxiliary.is_integer):
             return False
         rows, columns = auxiliary.program.pattern.shape
-        return auxiliary.program.integer.all() and rows <= _MOST_ROWS and columns <= _MOST_COLUMNS
+        small = rows <= _MOST_ROWS and columns <= _MOST_COLUMNS
+        return small and bool(auxiliary.program.integer.all())
 
     def prepare(self, query: Query, solver_seconds: float) -> Query:
         """The same subproblem with a better start. The effort follows the solver's own."""

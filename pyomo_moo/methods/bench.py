@@ -94,7 +94,8 @@ def _installed(model: Any, objectives: Any) -> list[str]:
 
 def _attempt(model: Any, solver: Any, arguments: Mapping[str, Any]) -> Front | MooError:
     try:
-        return solve(model, solver=solver, **({"variables": []} | dict(arguments)))
+        chosen: dict[str, Any] = {"variables": [], **arguments}
+        return solve(model, solver=solver, **chosen)
     except InputError:
         raise
     except MooError as error:
@@ -112,7 +113,7 @@ def _compare(results: dict[str, Front | MooError]) -> list[dict[str, Any]]:
     volumes = {name: _volume(y) for name, y in points.items()}
     finished = [name for name, front in fronts.items() if front.status != "partial"]
     best = max(finished, key=volumes.__getitem__, default=None)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name, result in results.items():
         if isinstance(result, MooError):
             rows.append({"solver": name, "status": type(result).__name__, "reason": str(result)})
@@ -123,10 +124,18 @@ def _compare(results: dict[str, Front | MooError]) -> list[dict[str, Any]]:
             allowed += _SAMPLE_SPACING if stats.method == "spline" else _SAME
             agrees = _distance(points[name], points[best], stats.method) <= allowed
         rows.append(
-            {"solver": name, "status": result.status, "reason": result.reason or ""}
-            | {"seconds": stats.seconds, "solver_seconds": stats.solver_seconds}
-            | {"solves": stats.solves, "points": len(result), "gap": result.gap}
-            | {"hypervolume": volumes.get(name, nan), "agrees": agrees}
+            {
+                "solver": name,
+                "status": result.status,
+                "reason": result.reason or "",
+                "seconds": stats.seconds,
+                "solver_seconds": stats.solver_seconds,
+                "solves": stats.solves,
+                "points": len(result),
+                "gap": result.gap,
+                "hypervolume": volumes.get(name, nan),
+                "agrees": agrees,
+            }
         )
     return rows
 

@@ -42,7 +42,7 @@ class EfficiencyTest:
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle, self.problem = oracle, oracle.auxiliary.problem
-        self._ranges = np.zeros(self.problem.size)
+        self._ranges: Floats = np.zeros(self.problem.size)
 
     def measure(self, y: Floats, start: Floats | None = None) -> None:
         """Takes the objectives' scales from `y` and from their optima, where those exist."""

@@ -115,10 +115,9 @@ class BasisWalk:
         inverse = self._invert(bases.basic) if bases.inverse is None else bases.inverse
         x, reduced, residual = self._solve(bases.basic, bases.nonbasic, bases.at_upper, inverse)
         if (stale := residual > _REFRESH).any():
-            basic, nonbasic, at_upper = (array[stale] for array in bases[:3])
-            inverse[stale] = self._invert(basic)
+            inverse[stale] = self._invert(bases.basic[stale])
             x[stale], reduced[stale], residual[stale] = self._solve(
-                basic, nonbasic, at_upper, inverse[stale]
+                bases.basic[stale], bases.nonbasic[stale], bases.at_upper[stale], inverse[stale]
             )
         violation = np.maximum(self.lower - x, x - self.upper).max(axis=1)
         if residual.max() > _TRUSTED or (violation > _TRUSTED * (1 + np.abs(x).max(axis=1))).any():

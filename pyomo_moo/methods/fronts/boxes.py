@@ -53,8 +53,6 @@ class Boxes(EpsilonSearch):
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         super().__init__(problem, run, settings)
         self.tolerance = self.default_tolerance(tolerances.MIXED_PAIR_GAP)
-        if not self.tolerance and not any(problem.integer_costs):
-            self.tolerance = tolerances.RESOLUTION
         self.open: list[tuple[float, int, float, Box]] = []  # a heap
         self.settled: list[Box] = []
         self._serial = count()

@@ -48,9 +48,11 @@ class DualBenson(FrontMethod):
         self.gap = nan
         self._settled_gap = 0.0
         self.ideal: Floats | None = None
-        self.rays, self.directions = np.zeros((0, problem.size)), np.zeros((0, problem.user.size))
-        self.origin, self.scale = np.zeros(problem.size), np.ones(problem.size)
-        self.centre = np.full(problem.size, 1 / problem.size)
+        self.rays: Floats = np.zeros((0, problem.size))
+        self.directions: Floats = np.zeros((0, problem.user.size))
+        self.origin: Floats = np.zeros(problem.size)
+        self.scale: Floats = np.ones(problem.size)
+        self.centre: Floats = np.full(problem.size, 1 / problem.size)
         self._noise = np.zeros(problem.size)
         self._confirmed: set[bytes] = set()
         self._refits = 0
@@ -79,7 +81,8 @@ class DualBenson(FrontMethod):
         return self.oracle.query(weight=costs / costs.max(), with_basis=self._may_walk)
 
     def _find_extremes(self) -> None:
-        weights, names = np.eye(self.problem.size), self.problem.names
+        weights: Floats = np.eye(self.problem.size)
+        names = self.problem.names
         optima = list(self.oracle.solve_all(map(self._query, weights)))
         unbounded = [k for k, outcome in enumerate(optima) if outcome.status is Status.UNBOUNDED]
         if unbounded:
@@ -185,7 +188,7 @@ class DualBenson(FrontMethod):
         # The true ranges are at least these, so depths over them bound the gap.
         spans = np.maximum(weights @ np.ptp(z, axis=0), tolerances.VERTEX)
         measure_all = len(weights) <= _SMALL_ROUND or self.tolerance or self.run.counted
-        new = np.zeros((0, len(self.scale)))
+        new: Floats = np.zeros((0, len(self.scale)))
         deep: list[tuple[float, int, Outcome]] = []
         deepest, skipped = 0.0, False
         for i, weight in enumerate(weights):

@@ -32,9 +32,10 @@ class EpsilonSearch(FrontMethod):
         self._incumbents = Incumbents(problem.size, len(problem.variables))
 
     def default_tolerance(self, continuous: float) -> float:
-        if self.settings.tolerance is not None:
-            return self.settings.tolerance
-        return 0.0 if all(self.problem.integer_costs) else continuous
+        given = self.settings.tolerance
+        if all(self.problem.integer_costs):
+            return given or 0.0
+        return continuous if given is None else max(given, tolerances.RESOLUTION)
 
     @property
     def scale(self) -> Floats:

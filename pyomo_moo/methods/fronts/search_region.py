@@ -83,7 +83,7 @@ class SearchRegion(EpsilonSearch):
 
     def _settled(self, zones: Zones, upper: Floats, depth: float) -> bool:
         if not self.finite:
-            return depth <= self.tolerance
+            return depth + 2 * self.blur <= self.tolerance
         if depth > self.tolerance:
             return False
         if upper.tobytes() not in self._near and self._distance(zones, upper) <= self.tolerance:

@@ -58,7 +58,9 @@ class Walls:
         tight = np.zeros(len(self._sides), bool)
         if overall.optimal:
             self.bound[k], tight = overall.y[k], self._tight_at(overall.x)
-        outcomes = self._oracle.solve_all(self._query(k, i) for i in np.flatnonzero(~tight))
+        outcomes = self._oracle.solve_all(
+            self._query(k, i) for i in np.flatnonzero(~tight).tolist()
+        )
         for side, repeats in zip(self._sides, tight, strict=True):
             if self._meets_bound(k, best):
                 break

@@ -93,8 +93,8 @@ class Run:
 
     def open(self, auxiliary: Auxiliary, solver: str | None = None) -> Oracle:
         """`solver` overrides the user's, for a model that exists only as matrices."""
-        chosen = (self.solver, self.solver_options) if solver is None else (solver, {})
-        oracle = Oracle(self, auxiliary, recipes(*chosen, auxiliary))
+        options = {} if solver else self.solver_options
+        oracle = Oracle(self, auxiliary, recipes(solver or self.solver, options, auxiliary))
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
         return oracle
