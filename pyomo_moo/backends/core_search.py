@@ -56,7 +56,9 @@ class CoreSearch:
         reduced = instance.cost - duals @ instance.matrix
         sets = int(np.clip(_SETS_A_SOLVER_SECOND * solver_seconds, _FEWEST_SETS, _MOST_SETS))
         found = _best_neighbour(instance, relaxed.x, reduced, sets)
-        starts = [x for x in (query.start, found) if x is not None and self._is_feasible(instance, x)]
+        starts = [
+            x for x in (query.start, found) if x is not None and self._is_feasible(instance, x)
+        ]
         if not starts:
             return query
         start = min(starts, key=lambda x: float(instance.cost @ x))
@@ -64,7 +66,9 @@ class CoreSearch:
         return replace(query, start=start, column_bounds=_fixings(instance, duals, reduced, start))
 
     def _is_feasible(self, instance: Instance, x: Floats) -> bool:
-        within = len(x) == len(instance.cost) and ((instance.lower <= x) & (x <= instance.upper)).all()
+        within = (
+            len(x) == len(instance.cost) and ((instance.lower <= x) & (x <= instance.upper)).all()
+        )
         return bool(within) and not len(broken_rows(self._program, instance, x))
 
     def close(self) -> None:
@@ -75,7 +79,9 @@ def _priced_side(instance: Instance, duals: Floats) -> Floats:
     return np.where(duals > 0, instance.row_lower, np.where(duals < 0, instance.row_upper, 0.0))
 
 
-def _best_neighbour(instance: Instance, relaxed: Floats, reduced: Floats, sets: int) -> Floats | None:
+def _best_neighbour(
+    instance: Instance, relaxed: Floats, reduced: Floats, sets: int
+) -> Floats | None:
     base = np.floor(relaxed + tolerances.INTEGRALITY)
     up, down = np.flatnonzero(base < instance.upper), np.flatnonzero(base > instance.lower)
     columns, steps = np.append(up, down), np.repeat([1.0, -1.0], [len(up), len(down)])
@@ -84,7 +90,9 @@ def _best_neighbour(instance: Instance, relaxed: Floats, reduced: Floats, sets: 
     rows = np.isfinite(instance.row_lower) | np.isfinite(instance.row_upper)
     matrix = instance.matrix.toarray()[rows]
     # For each move: its change in the rows, its change in cost, and its price.
-    changes = np.vstack([matrix[:, columns] * steps, instance.cost[columns] * steps, np.abs(reduced[columns])])
+    changes = np.vstack(
+        [matrix[:, columns] * steps, instance.cost[columns] * steps, np.abs(reduced[columns])]
+    )
     sums, members, ceiling = np.zeros((len(changes), 1)), np.zeros(1, np.int64), np.inf
     for bit, change in enumerate(changes.T):
         cheap = np.flatnonzero(sums[-1] < ceiling - change[-1])
@@ -97,7 +105,9 @@ def _best_neighbour(instance: Instance, relaxed: Floats, reduced: Floats, sets: 
             sums, members = sums.take(kept, axis=1), members[kept]
             ceiling = sums[-1].max()
     low, high = (side[rows] - matrix @ base for side in (instance.row_lower, instance.row_upper))
-    feasible = np.flatnonzero(((low[:, None] <= sums[:-2]) & (sums[:-2] <= high[:, None])).all(axis=0))
+    feasible = np.flatnonzero(
+        ((low[:, None] <= sums[:-2]) & (sums[:-2] <= high[:, None])).all(axis=0)
+    )
     if not len(feasible):
         return None
     chosen = members[feasible[sums[-2, feasible].argmin()]] >> np.arange(len(columns)) & 1

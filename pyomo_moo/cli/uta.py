@@ -87,10 +87,10 @@ def uta(
     More is better in every column, unless the model, --min or a heading such as "price (min)"
     says otherwise. On a terminal, a ranking that the file lacks is asked for.
     """
+    from pyomo_moo.arguments import check_choice
     from pyomo_moo.cli import ranking
     from pyomo_moo.formats.paths import check_output
     from pyomo_moo.formats.table import match_name, read_table
-    from pyomo_moo.methods.shared.arguments import check_choice
     from pyomo_moo.methods.uta.fit import FIT_METHODS
     from pyomo_moo.methods.uta.maximize import SEARCH_METHODS
     from pyomo_moo.problem.objectives import read_objectives

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from pyomo_moo.arguments import check_number
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.errors import InputError, UnboundedError
-from pyomo_moo.methods.shared.arguments import check_number
 from pyomo_moo.methods.shared.oracle import Oracle
 from pyomo_moo.methods.shared.payoff import (
     best_alone,

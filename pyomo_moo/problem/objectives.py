@@ -80,8 +80,8 @@ def _listed(model: Any, objectives: Any) -> list[Any]:
                 f"objectives= holds '{item}', which is not an Objective of the model. For an "
                 "expression, pass a mapping {name: (expression, pyo.minimize)}."
             )
-        if component.model() not in (model.model(), None):
-            raise InputError(f"objectives= holds '{item}', which belongs to another model.")
+        if component.model() is not model.model():
+            raise InputError(f"objectives= holds '{item}', which is not part of this model.")
         found.extend(component.values() if component.is_indexed() else [component])
     return found
 

@@ -5,8 +5,8 @@ from typing import Any
 from pyomo.common.config import ConfigValue
 from pyomo.core import Constraint, NonNegativeReals, Objective, Param, Var
 
+from pyomo_moo.arguments import check_number
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.shared.arguments import check_number
 from pyomo_moo.problem.objectives import Criterion, read_vector
 from pyomo_moo.transforms.base import Scalarisation
 

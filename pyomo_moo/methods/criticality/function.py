@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_number
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.pieces import Pieces
 from pyomo_moo.errors import InputError, ModelError
@@ -19,7 +20,6 @@ from pyomo_moo.methods.criticality.active import ActiveSet, Outside, Undefined
 from pyomo_moo.methods.criticality.distance import nearest
 from pyomo_moo.methods.criticality.projection import project, segment_distance, unit
 from pyomo_moo.methods.criticality.verdict import descent_direction, judge
-from pyomo_moo.methods.shared.arguments import check_number
 from pyomo_moo.problem.cone import Cone, read_cone
 from pyomo_moo.problem.objectives import read_vector
 from pyomo_moo.problem.problem import read_problem

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pkgutil import resolve_name
 from typing import Any
 
+from pyomo_moo.arguments import check_choice
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.methods.fronts.base import FrontMethod
-from pyomo_moo.methods.shared.arguments import check_choice
 from pyomo_moo.problem.problem import Kind, Problem
 
 METHODS = {

@@ -15,12 +15,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_count
 from pyomo_moo.arrays import Floats
 from pyomo_moo.methods.fronts.adaptive import Adaptive
 from pyomo_moo.methods.fronts.base import Findings, Settings
 from pyomo_moo.methods.fronts.probes import Probes
 from pyomo_moo.methods.fronts.tracer import STEP_OPTIONS, StepRule, Tracer
-from pyomo_moo.methods.shared.arguments import check_count
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.shared.stop import Failure
 from pyomo_moo.problem.problem import Problem

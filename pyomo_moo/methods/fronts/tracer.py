@@ -11,12 +11,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from pyomo_moo.arguments import check_number
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.knots import Interval, Knot, Knots
 from pyomo_moo.methods.fronts.probes import Probes
-from pyomo_moo.methods.shared.arguments import check_number
 from pyomo_moo.methods.shared.stop import Failure
 
 STEP_OPTIONS = {"theta": 0.9, "min_step": 0.0, "max_step": 0.25}

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyomo_moo.arguments import check_choice
 from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.nadir.exact import worst_efficient_points
 from pyomo_moo.methods.nadir.walls import Walls
-from pyomo_moo.methods.shared.arguments import check_choice
 from pyomo_moo.methods.shared.payoff import payoff_rows
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.problem.problem import Kind, read_problem

@@ -10,10 +10,10 @@ from contextlib import ExitStack
 from math import inf
 from typing import Any, Self
 
+from pyomo_moo.arguments import check_count, check_number
 from pyomo_moo.backends.race import Answer
 from pyomo_moo.backends.registry import recipes
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.shared.arguments import check_count, check_number
 from pyomo_moo.methods.shared.journal import Journal
 from pyomo_moo.methods.shared.oracle import Oracle
 from pyomo_moo.methods.shared.pool import Pool

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_count
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError, ModelError
-from pyomo_moo.methods.shared.arguments import check_count
 from pyomo_moo.problem.problem import Problem
 
 # Up to so many variables: the number of starts, and that number once they disagree.

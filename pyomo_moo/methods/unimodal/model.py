@@ -5,8 +5,8 @@ from math import ceil, floor, inf
 from typing import Any
 
 from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_number
 from pyomo_moo.errors import InfeasibleError, InputError, ModelError
-from pyomo_moo.methods.shared.arguments import check_number
 from pyomo_moo.methods.unimodal.precise import compile_precisely, meant
 from pyomo_moo.methods.unimodal.profile import Profile
 from pyomo_moo.problem.linear import RowCompiler, bound_value

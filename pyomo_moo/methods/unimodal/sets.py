@@ -6,8 +6,8 @@ that each fall strictly to one or two neighbouring minimisers, `u <= v`, and the
 
 from typing import Any
 
+from pyomo_moo.arguments import check_choice
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.shared.arguments import check_choice
 from pyomo_moo.methods.unimodal.domains import domain_size, read_domain
 from pyomo_moo.methods.unimodal.profile import read_functions
 from pyomo_moo.methods.unimodal.search import bisect, scan

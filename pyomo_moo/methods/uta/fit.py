@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_choice, check_number
 from pyomo_moo.arrays import Floats
-from pyomo_moo.methods.shared.arguments import check_choice, check_number
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.uta.centre import analytic_centre
 from pyomo_moo.methods.uta.gather import gather

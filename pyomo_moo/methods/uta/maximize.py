@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_choice
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.errors import UnboundedError
-from pyomo_moo.methods.shared.arguments import check_choice
 from pyomo_moo.methods.shared.payoff import best_alone, improve, require_optimum
 from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.shared.stop import Failure, Interrupted, Stop
