@@ -1,5 +1,6 @@
 """HiGHS, in process through highspy."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -27,6 +28,7 @@ _DEFAULTS = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
+    "threads": 1,  # idle threads spin, which makes short solves many times slower on busy cores
     "mip_improving_solution_save": True,
     "small_matrix_value": 1e-12,
     "dual_feasibility_tolerance": 1e-9,
@@ -46,8 +48,10 @@ _LEAN = _NO_HEURISTICS | {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
     "mip_find_analytic_centre": False,
-    "parallel": "off",
 }
+
+# Our worker processes have this set, and so have Dask's.
+_IN_WORKER = os.environ.get("OMP_NUM_THREADS") == "1"
 
 # Below this many nonzeros an LP ends before a Python callback would pay for itself.
 _INTERRUPTIBLE_LP = 50_000
@@ -56,7 +60,7 @@ _KEPT = 8  # of the incumbents that a solve passes through
 
 class Highs(LinearBackend):
     name = "highs"
-    profiles: ClassVar = {"lean": _LEAN, "default": {}}
+    profiles: ClassVar = {"lean": _LEAN, "default": {} if _IN_WORKER else {"threads": 0}}
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)
@@ -64,11 +68,9 @@ class Highs(LinearBackend):
         for option, setting in (_DEFAULTS | self.options).items():
             if highs.setOptionValue(option, setting) == highspy.HighsStatus.kError:
                 raise InputError(f"solver_options: HiGHS does not take {option}={setting!r}.")
-        if "threads" in self.options:  # HiGHS refuses a count other than that of its first run
-            highs.resetThreadScheduler(True)
         settings = highs.getOptions()
         self.exact = not (self.is_integer and (settings.mip_rel_gap or settings.mip_abs_gap))
-        self._time_limit = settings.time_limit
+        self._time_limit, self._threads = settings.time_limit, settings.threads
         if self.is_integer:
             highs.cbMipInterrupt.subscribe(self._poll)
         elif self.program.pattern.nnz > _INTERRUPTIBLE_LP:
@@ -105,6 +107,10 @@ class Highs(LinearBackend):
 
     def run(self, query: Query) -> Outcome:
         highs = self._highs
+        # HiGHS keeps the threads of its first run, and refuses a run that asks for others.
+        running = highs.getThreadSchedulerNumThreads()
+        if running != self._threads and (self._threads or running == 1):
+            highs.resetThreadScheduler(True)
         limit = min(query.time_limit, self._time_limit)
         # HiGHS holds an LP to the time of all runs so far, and a MILP to its own.
         highs.setOptionValue("time_limit", limit + (0 if self.is_integer else highs.getRunTime()))
@@ -137,3 +143,4 @@ class Highs(LinearBackend):
     def close(self) -> None:
         self._highs.clearCallbacks()
         self._highs.clear()
+        self._highs.resetThreadScheduler(True)  # the user's own runs choose their threads anew

@@ -84,6 +84,10 @@ class Race:
             outcome, perf_counter() - started, backend.name, self._leader.recipe.profile, exact
         )
 
+    def standings(self) -> list[Recipe]:
+        """The recipes with the leader first, so that a worker's race starts where this one is."""
+        return [e.recipe for e in sorted(self._entrants, key=lambda e: e is not self._leader)]
+
     def _open(self, entrant: Entrant) -> Backend:
         if entrant.backend is None:
             entrant.backend = entrant.recipe.open(self._auxiliary)

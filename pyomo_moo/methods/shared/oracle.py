@@ -33,7 +33,7 @@ class Oracle:
         self.auxiliary = auxiliary
         self._number = len(run.oracles)
         self._race = Race(auxiliary, recipes, run.interrupted)
-        self._remote = Remote(run, run.pool, auxiliary, recipes) if run.pool else None
+        self._remote = Remote(run, run.pool, auxiliary, self._race) if run.pool else None
         backend = self._race.first
         self.name, self.profile = backend.name, recipes[0].profile
         self.exact, self.local, self.precision = backend.exact, backend.local, backend.precision

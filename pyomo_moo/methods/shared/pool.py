@@ -1,6 +1,7 @@
 """The workers of a run: local processes of our own, or the user's executor."""
 
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import BrokenExecutor, Future
@@ -65,6 +66,12 @@ class Pool:
 def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process answers Ctrl-C
     threading.Thread(target=_follow_parent, args=(getppid(),), daemon=True).start()
+    # Pyomo's import hook would load all of scipy.stats along with SciPy, doubling the start-up.
+    import_module("numpy")
+    finders = sys.meta_path[:]
+    sys.meta_path[:] = [f for f in finders if not type(f).__module__.startswith("pyomo.")]
+    import_module("scipy.sparse")
+    sys.meta_path[:] = finders
     import_module("pyomo_moo.methods.shared.remote")
 
 

@@ -18,7 +18,6 @@ import cloudpickle
 
 from pyomo_moo.backends.protocol import Query, Status
 from pyomo_moo.backends.race import Answer, Race
-from pyomo_moo.backends.registry import Recipe
 from pyomo_moo.problem.auxiliary import Auxiliary
 
 if TYPE_CHECKING:
@@ -47,8 +46,8 @@ def _serve(token: str, query: Query, model: bytes | None, serial: int) -> Answer
 
 
 class Remote:
-    def __init__(self, run: Run, pool: Pool, auxiliary: Auxiliary, recipes: list[Recipe]) -> None:
-        self._run, self._pool, self._auxiliary, self._recipes = run, pool, auxiliary, recipes
+    def __init__(self, run: Run, pool: Pool, auxiliary: Auxiliary, race: Race) -> None:
+        self._run, self._pool, self._auxiliary, self._race = run, pool, auxiliary, race
         self._token = uuid.uuid4().hex
         self._model: bytes | None = None
         self._wanted: dict[bytes, Query] = {}
@@ -111,10 +110,11 @@ class Remote:
 
     def _pickled(self) -> bytes | None:
         if self._model is None:
-            whole = any(recipe.needs_model for recipe in self._recipes)
+            recipes = self._race.standings()
+            whole = any(recipe.needs_model for recipe in recipes)
             auxiliary = self._auxiliary if whole else self._auxiliary.without_model()
             try:
-                self._model = cloudpickle.dumps((auxiliary, self._recipes))
+                self._model = cloudpickle.dumps((auxiliary, recipes))
             except Exception as error:  # a solver's licence or an open file, say
                 self._errors = _MOST_ERRORS
                 warnings.warn(
