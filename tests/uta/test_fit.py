@@ -183,7 +183,7 @@ def test_from_a_front_to_one_decision():
     assert same_marginals(u, moo.uta.fit(sample, ranking, senses=["max", "min"]))
     assert same_marginals(u, moo.uta.fit(front, ranking))
     assert moo.uta.maximize(model, u).utility >= u(front).max() - 1e-9
-    assert not front.objectives.attrs
+    assert same_marginals(u, moo.uta.fit(front.objectives, ranking))
 
 
 def test_ranges_and_senses_from_the_model():
