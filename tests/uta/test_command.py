@@ -97,7 +97,7 @@ def test_bad_input(run, text, words, message):
 
 
 def test_remarks_are_left_out_and_a_total_is_pointed_out(run):
-    text = "n,a\uff08min\uff09,b [Minimise],remarks,rank\np,1,2,good,1\nq,2,1,,2\nTotal,3,4,,3"
+    text = "n,a\uff08min\uff09,b [Minimise],remarks,rank\np,1,2,good,1\nq,2,1,,2\nTotal,4,4,,3"
     Path("t.csv").write_text(text, encoding="utf-8")
     _, result, err = run("t.csv", "--json")
     assert list(result["weights"]) == ["a", "b"] and result["utilities"]["Total"] == 0
