@@ -80,9 +80,11 @@ def read_table(
 
 
 def _ends_in_totals(frame: pd.DataFrame) -> bool:
-    """A firm can be named Total, so the numbers must add up as well."""
+    """A firm can be named Total, and ranks 1, 2, 3 add up by chance. So half the numbers must."""
     named = _folded(frame.index[-1]).rstrip("s:") in ("total", "grand total", "sum")
-    return named and bool(np.isclose(frame.iloc[:-1].sum(), frame.iloc[-1], rtol=1e-3).any())
+    last = frame.iloc[-1]
+    sums = np.isclose(frame.iloc[:-1].sum(), last, rtol=1e-3).sum() if named else 0
+    return bool(sums > 0 and 2 * sums >= last.count())
 
 
 def match_name(name: str, names: Iterable[Any], what: str = "column") -> Any:
