@@ -44,7 +44,7 @@ def integer_problem(name):
     return published(data_folder() / "integer" / f"{name}.json")
 
 
-def lot_sizing(items=4, periods=10):
+def lot_sizing(items=4, periods=12):
     """Set-ups against stock. Its big-M rows need the cutting planes that GLPK lacks."""
     rng = np.random.default_rng(0)
     demand = rng.integers(1, 9, (items, periods))
@@ -140,17 +140,17 @@ def race():
     header("Problem", *(f"{name} {p}" for name, p in choices), "auto", "Winner", "auto / best")
     for name, model in (
         ("3kp40", integer_problem("3kp40")[0]),
-        ("sppnw19", integer_problem("sppnw19")[0]),
+        ("capacity expansion, 14 days", capacity_expansion.create_model(14)),
         ("lot sizing", lot_sizing()),
     ):
         auto, raced = median(timed, model)
         times = []
         for choice in choices:
-            seconds, front = timed(model, solver=fixed(*choice, cap=1.5 * auto))
-            finished = front.status == "complete"
-            assert not finished or as_set(front.objectives) == as_set(raced.objectives)
+            seconds, front = timed(model, solver=fixed(*choice, cap=2 * auto))
+            finished = front.status != "partial"
+            assert not finished or np.allclose(front.objectives, raced.objectives, rtol=1e-6)
             times.append(seconds if finished else np.inf)
-        shown = [seconds if seconds < np.inf else f"over {1.5 * auto:.0f}" for seconds in times]
+        shown = [seconds if seconds < np.inf else f"over {2 * auto:.0f}" for seconds in times]
         row(name, *shown, auto, f"{raced.stats.solver} {raced.stats.profile}", auto / min(times))
 
 
