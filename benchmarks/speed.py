@@ -143,15 +143,22 @@ def race():
         ("capacity expansion, 14 days", capacity_expansion.create_model(14)),
         ("lot sizing", lot_sizing()),
     ):
-        auto, raced = median(timed, model)
-        times = []
+        auto, raced = timed(model)
+        cap, times = 1.5 * auto, []
         for choice in choices:
-            seconds, front = timed(model, solver=fixed(*choice, cap=2 * auto))
+            seconds, front = timed(model, solver=fixed(*choice, cap))
             finished = front.status != "partial"
             assert not finished or np.allclose(front.objectives, raced.objectives, rtol=1e-6)
             times.append(seconds if finished else np.inf)
-        shown = [seconds if seconds < np.inf else f"over {2 * auto:.0f}" for seconds in times]
-        row(name, *shown, auto, f"{raced.stats.solver} {raced.stats.profile}", auto / min(times))
+        # The best choice and the race take turns, since a machine's speed drifts.
+        best = int(np.argmin(times))
+        pairs = [
+            (timed(model, solver=fixed(*choices[best], np.inf))[0], timed(model)[0])
+            for _ in range(RUNS)
+        ]
+        times[best], auto = np.median(pairs, axis=0).tolist()
+        shown = [seconds if seconds < np.inf else f"over {cap:.0f}" for seconds in times]
+        row(name, *shown, auto, f"{raced.stats.solver} {raced.stats.profile}", auto / times[best])
 
 
 if __name__ == "__main__":

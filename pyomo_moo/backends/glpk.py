@@ -42,6 +42,7 @@ _SOLUTION = {
 class Glpk(LinearBackend):
     name = "glpk"
     profiles: ClassVar = {"plain": {}}
+    warms_up = True  # its search starts from the last basis
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)

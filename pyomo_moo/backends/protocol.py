@@ -63,6 +63,7 @@ class Backend:
     name: str = "custom"
     needs_model: ClassVar[bool] = True  # False if `auxiliary.program` is all that it reads
     profiles: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # MILP settings worth a trial
+    warms_up: ClassVar[bool] = False  # True if a MILP is much quicker right after a similar one
     exact = True  # False if the options let it stop short of the optimum
     local = False  # True if its optima may be only local
     precision = 1e-12  # the relative accuracy of the values that it returns

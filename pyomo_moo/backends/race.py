@@ -1,8 +1,8 @@
 """Picks the fastest of several backends and settings, by trial on the real subproblems.
 
-The leader solves each subproblem. Now and then a challenger gets the same one, capped at the
-leader's time, and takes the lead if it is clearly faster. Trials are held to a small share of
-the time spent, so a short run has none.
+The leader solves each subproblem. Now and then a challenger gets the same one, capped at half
+the leader's time, and takes the lead if it finishes. Trials are held to a small share of the
+time spent, so a short run has none.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +20,12 @@ from pyomo_moo.problem.auxiliary import Auxiliary
 
 _WARM_UP_SECONDS = 0.1
 _TRIAL_SHARE = 0.06
-_CLEARLY_FASTER = 0.7
+# Solvers that are equal overall differ a lot on one subproblem, so a laxer cap rewards luck.
+_CLEARLY_FASTER = 0.5
+_TELLING_SHARE_OF_MEAN = 0.9
+_TRIES_TO_WARM_UP = 6
+# A solver's own settings seldom beat its lean ones on a front, so they queue behind.
+_SAFE_HANDICAP = 1.5
 _PATIENCE, _LEAST_PATIENCE_SECONDS = 10, 1.0
 _SETTLED = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
@@ -40,6 +45,7 @@ class Entrant:
     due: float = 0  # the number of subproblems at which it may next challenge
     losses: int = 0
     wins: int = 0
+    misses: int = 0  # in its current challenge
     slowest: float = 0.0
 
 
@@ -55,6 +61,7 @@ class Race:
         self._auxiliary, self._interrupted = auxiliary, interrupted
         self._entrants = [Entrant(recipe) for recipe in recipes]
         self._leader = self._entrants[0]
+        self._challenging: Entrant | None = None
         self._safe = next((e for e in self._entrants if e.recipe.safe), self._leader)
         self.first = self._open(self._leader)
         self._core = CoreSearch(auxiliary) if CoreSearch.suits(auxiliary) else None
@@ -102,35 +109,43 @@ class Race:
         return outcome, seconds
 
     def _challenger(self, seconds: float, left: float) -> Entrant | None:
-        spent = self._seconds + seconds
-        # An unusually quick subproblem would only compare the solvers' overheads.
-        telling = seconds >= spent / self._count / 2
-        if spent < _WARM_UP_SECONDS or not telling or left < 2 * seconds:
+        spent, telling = self._seconds + seconds, self._telling(seconds)
+        if spent < _WARM_UP_SECONDS or left < 2 * seconds:
             return None
-        if self._trial_seconds > _TRIAL_SHARE * spent:
+        if self._challenging:
+            return self._challenging if telling or self._open(self._challenging).warms_up else None
+        if not telling or self._trial_seconds > _TRIAL_SHARE * spent:
             return None
         waiting = [e for e in self._entrants if e is not self._leader and e.due <= self._count]
-        return min(waiting, key=lambda e: (-e.wins, e.losses), default=None)
+        return min(waiting, key=lambda e: e.losses + _SAFE_HANDICAP * e.recipe.safe, default=None)
+
+    def _telling(self, seconds: float) -> bool:
+        """A quick subproblem says little about the slow ones, where the time goes."""
+        return seconds >= _TELLING_SHARE_OF_MEAN * (self._seconds + seconds) / self._count
 
     def _trial(
         self, challenger: Entrant, query: Query, outcome: Outcome, seconds: float
     ) -> Outcome:
-        started = perf_counter()
+        started, self._challenging = perf_counter(), challenger
         rival, rival_seconds = self._attempt(challenger, query, _CLEARLY_FASTER * seconds)
         if rival.status in _SETTLED and (verdict := self._compare(rival, outcome)):
             # Both solutions are checked, so the solver with the worse one is wrong.
+            self._challenging = None
             if verdict < 0:
                 self._leader.due, self._leader = inf, challenger
                 return rival
             challenger.due = inf
         elif rival.status in _SETTLED and rival_seconds < _CLEARLY_FASTER * seconds:
             # One subproblem can be luck: a narrow win has to be repeated.
-            challenger.wins += 1 if rival_seconds > seconds / 3 else 2
+            if self._telling(seconds):
+                challenger.wins += 1 if rival_seconds > seconds / 3 else 2
             if challenger.wins >= 2:
                 self._demote(self._leader, challenger)
             return outcome
         else:
-            self._demote(challenger, self._leader)
+            challenger.misses += 1
+            if challenger.misses >= (_TRIES_TO_WARM_UP if self._open(challenger).warms_up else 1):
+                self._demote(challenger, self._leader)
         self._trial_seconds += perf_counter() - started
         return outcome
 
@@ -145,9 +160,10 @@ class Race:
 
     def _demote(self, loser: Entrant, leader: Entrant) -> None:
         loser.losses += 1
-        loser.wins = leader.wins = 0
+        for entrant in self._entrants:
+            entrant.wins = entrant.misses = 0
         loser.due = max(loser.due, self._count + 4**loser.losses)
-        self._leader = leader
+        self._leader, self._challenging = leader, None
 
     def close(self) -> None:
         if self._core:

@@ -19,11 +19,16 @@ def contest(monkeypatch):
     monkeypatch.setattr(race, "perf_counter", lambda: clock[0])
     auxiliary = EpsilonConstraint.auxiliary(read_problem(mixed_model(0)).minimised())
 
-    def paced(label, seconds, spoil=None):
+    def paced(label, pace, spoil=None):
+        """`pace` is seconds a solve, or a list of them that ends in the lasting one."""
+        paces = list(np.atleast_1d(pace))
+
         class Paced(Highs):
             name = label
+            warms_up = len(paces) > 1
 
             def solve(self, query):
+                seconds = paces.pop(0) if len(paces) > 1 else paces[0]
                 clock[0] += min(seconds, query.time_limit)
                 if seconds > query.time_limit:
                     return Outcome(Status.STOPPED)
@@ -39,10 +44,21 @@ def contest(monkeypatch):
 
 
 def test_the_fastest_takes_over_and_racing_costs_little(contest):
-    answers, seconds = contest(200, ("lean", 0.2), ("slow", 50), ("default", 0.5), ("quick", 0.1))
+    answers, seconds = contest(200, ("lean", 0.2), ("slow", 50), ("default", 0.5), ("quick", 0.09))
     assert answers[-1].solver == "quick"
     assert all(answer.outcome.optimal for answer in answers)
-    assert seconds < 1.25 * 200 * 0.1
+    assert seconds < 1.25 * 200 * 0.09
+
+
+def test_a_solver_that_starts_cold_gets_the_tries_to_warm_up(contest):
+    answers, _ = contest(8, ("default", 1), ("warming", [3, 2, 1, 0.4]))
+    assert answers[-1].solver == "warming"
+
+
+def test_a_solver_that_never_warms_up_costs_little(contest):
+    answers, seconds = contest(200, ("default", 1), ("warming", [3, 2]))
+    assert {answer.solver for answer in answers} == {"default"}
+    assert seconds < 1.1 * 200
 
 
 def test_a_leader_that_is_already_best_loses_under_a_tenth(contest):
