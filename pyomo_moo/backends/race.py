@@ -1,8 +1,8 @@
 """Picks the fastest of several backends and settings, by trial on the real subproblems.
 
 The leader solves each subproblem. Now and then a challenger gets the same one, capped at half
-the leader's time, and takes the lead if it finishes. Trials are held to a small share of the
-time spent, so a short run has none.
+the leader's time, and takes the lead if it finishes twice, or once by a wide margin. Trials are
+held to a small share of the time spent, so a short run has none.
 """
 
 from collections.abc import Callable, Sequence
@@ -44,9 +44,14 @@ class Entrant:
     backend: Backend | None = None
     due: float = 0  # the number of subproblems at which it may next challenge
     losses: int = 0
-    wins: int = 0
-    misses: int = 0  # in its current challenge
     slowest: float = 0.0
+
+
+@dataclass
+class Challenge:
+    challenger: Entrant
+    wins: int = 0
+    misses: int = 0
 
 
 class Race:
@@ -61,7 +66,7 @@ class Race:
         self._auxiliary, self._interrupted = auxiliary, interrupted
         self._entrants = [Entrant(recipe) for recipe in recipes]
         self._leader = self._entrants[0]
-        self._challenging: Entrant | None = None
+        self._challenge: Challenge | None = None
         self._safe = next((e for e in self._entrants if e.recipe.safe), self._leader)
         self.first = self._open(self._leader)
         self._core = CoreSearch(auxiliary) if CoreSearch.suits(auxiliary) else None
@@ -112,8 +117,9 @@ class Race:
         spent, telling = self._seconds + seconds, self._telling(seconds)
         if spent < _WARM_UP_SECONDS or left < 2 * seconds:
             return None
-        if self._challenging:
-            return self._challenging if telling or self._open(self._challenging).warms_up else None
+        if self._challenge:
+            challenger = self._challenge.challenger
+            return challenger if telling or self._open(challenger).warms_up else None
         if not telling or self._trial_seconds > _TRIAL_SHARE * spent:
             return None
         waiting = [e for e in self._entrants if e is not self._leader and e.due <= self._count]
@@ -126,11 +132,12 @@ class Race:
     def _trial(
         self, challenger: Entrant, query: Query, outcome: Outcome, seconds: float
     ) -> Outcome:
-        started, self._challenging = perf_counter(), challenger
+        started = perf_counter()
+        challenge = self._challenge = self._challenge or Challenge(challenger)
         rival, rival_seconds = self._attempt(challenger, query, _CLEARLY_FASTER * seconds)
         if rival.status in _SETTLED and (verdict := self._compare(rival, outcome)):
             # Both solutions are checked, so the solver with the worse one is wrong.
-            self._challenging = None
+            self._challenge = None
             if verdict < 0:
                 self._leader.due, self._leader = inf, challenger
                 return rival
@@ -138,13 +145,13 @@ class Race:
         elif rival.status in _SETTLED and rival_seconds < _CLEARLY_FASTER * seconds:
             # One subproblem can be luck: a narrow win has to be repeated.
             if self._telling(seconds):
-                challenger.wins += 1 if rival_seconds > seconds / 3 else 2
-            if challenger.wins >= 2:
+                challenge.wins += 1 if rival_seconds > seconds / 3 else 2
+            if challenge.wins >= 2:
                 self._demote(self._leader, challenger)
             return outcome
         else:
-            challenger.misses += 1
-            if challenger.misses >= (_TRIES_TO_WARM_UP if self._open(challenger).warms_up else 1):
+            challenge.misses += 1
+            if challenge.misses >= (_TRIES_TO_WARM_UP if self._open(challenger).warms_up else 1):
                 self._demote(challenger, self._leader)
         self._trial_seconds += perf_counter() - started
         return outcome
@@ -160,10 +167,8 @@ class Race:
 
     def _demote(self, loser: Entrant, leader: Entrant) -> None:
         loser.losses += 1
-        for entrant in self._entrants:
-            entrant.wins = entrant.misses = 0
         loser.due = max(loser.due, self._count + 4**loser.losses)
-        self._leader, self._challenging = leader, None
+        self._leader, self._challenge = leader, None
 
     def close(self) -> None:
         if self._core:
