@@ -81,9 +81,10 @@ def read_table(
 
 def _ends_in_totals(frame: pd.DataFrame) -> bool:
     """A firm can be named Total, and ranks 1, 2, 3 add up by chance. So half the numbers must."""
-    named = _folded(frame.index[-1]).rstrip("s:") in ("total", "grand total", "sum")
+    if _folded(frame.index[-1]).rstrip("s:") not in ("total", "grand total", "sum"):
+        return False
     last = frame.iloc[-1]
-    sums = np.isclose(frame.iloc[:-1].sum(), last, rtol=1e-3).sum() if named else 0
+    sums = np.isclose(frame.iloc[:-1].sum(), last, rtol=1e-3).sum()
     return bool(sums > 0 and 2 * sums >= last.count())
 
 
