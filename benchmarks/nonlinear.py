@@ -19,11 +19,11 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 import pyomo_moo as moo
-from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.engine.run import Run
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
-from tests.nonlinear.problems import KNOWN, bnh_curve, fon_curve, true_error
+from tests.methods.fronts.nonlinear.problems import KNOWN, bnh_curve, fon_curve, true_error
 
 CONTROL = Path(__file__).parents[1] / "models" / "oscillator_control.py"
 CASES = [("FON", 1e-4), ("FON", 1e-6), ("ZDT1", 1e-4), ("BNH", 1e-4)]

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from pyomo_moo.formats import read_front, read_model, write_model
     from pyomo_moo.methods.bench import bench
     from pyomo_moo.methods.criticality import critical_points, criticality
-    from pyomo_moo.methods.efficiency import is_efficient
     from pyomo_moo.methods.fronts.solve import solve
-    from pyomo_moo.methods.lexicographic import ideal, lexicographic, payoff_table
     from pyomo_moo.methods.nadir import nadir
-    from pyomo_moo.methods.projection import Projector, project
+    from pyomo_moo.methods.points.efficiency import is_efficient
+    from pyomo_moo.methods.points.lexicographic import ideal, lexicographic, payoff_table
+    from pyomo_moo.methods.points.projection import Projector, project
     from pyomo_moo.methods.unimodal import unimodal
     from pyomo_moo.problem.cone import Cone
     from pyomo_moo.problem.piecewise import maximum, minimum
@@ -35,19 +35,19 @@ if TYPE_CHECKING:
 _HOMES = {
     "Cone": "problem.cone",
     "Front": "results.front",
-    "Projector": "methods.projection",
+    "Projector": "methods.points.projection",
     "Solution": "results.solution",
     "bench": "methods.bench",
     "critical_points": "methods.criticality",
     "criticality": "methods.criticality",
-    "ideal": "methods.lexicographic",
-    "is_efficient": "methods.efficiency",
-    "lexicographic": "methods.lexicographic",
+    "ideal": "methods.points.lexicographic",
+    "is_efficient": "methods.points.efficiency",
+    "lexicographic": "methods.points.lexicographic",
     "maximum": "problem.piecewise",
     "minimum": "problem.piecewise",
     "nadir": "methods.nadir",
-    "payoff_table": "methods.lexicographic",
-    "project": "methods.projection",
+    "payoff_table": "methods.points.lexicographic",
+    "project": "methods.points.projection",
     "read_front": "formats",
     "read_model": "formats",
     "solve": "methods.fronts",

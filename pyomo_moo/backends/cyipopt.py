@@ -9,7 +9,7 @@ import numpy as np
 
 from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.backends.interior_point import Ending, InteriorPoint
-from pyomo_moo.backends.nlp import Case, Nlp
+from pyomo_moo.derivatives.nlp import Case, Nlp
 
 _CODES = {
     0: "Solve_Succeeded",

@@ -11,8 +11,8 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.nlp import Case, Nlp
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+from pyomo_moo.derivatives.nlp import Case, Nlp
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.problem.auxiliary import Auxiliary
 

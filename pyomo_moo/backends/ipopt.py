@@ -11,8 +11,8 @@ import numpy as np
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.interior_point import Ending, InteriorPoint
-from pyomo_moo.backends.nlp import Case
-from pyomo_moo.backends.symbolic import Compiled
+from pyomo_moo.derivatives.nlp import Case
+from pyomo_moo.derivatives.symbolic import Compiled
 
 _SETTINGS = {
     "print_time": False,

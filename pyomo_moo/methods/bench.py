@@ -13,9 +13,9 @@ from scipy.spatial import KDTree
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.registry import BACKENDS
+from pyomo_moo.engine.stop import Interrupted
 from pyomo_moo.errors import InputError, MooError
 from pyomo_moo.methods.fronts import solve
-from pyomo_moo.methods.shared.stop import Interrupted
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.results.front import Front
 

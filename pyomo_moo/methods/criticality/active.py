@@ -8,7 +8,7 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.pieces import Piece, Pieces
+from pyomo_moo.derivatives.pieces import Piece, Pieces
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.methods.criticality.kinks import essential_pieces, independent, sides_of
 from pyomo_moo.methods.criticality.projection import lengths, nonzero

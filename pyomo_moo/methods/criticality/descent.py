@@ -9,7 +9,7 @@ from scipy import optimize
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.pieces import Piece, Pieces
+from pyomo_moo.derivatives.pieces import Piece, Pieces
 from pyomo_moo.methods.criticality.active import ActiveSet
 from pyomo_moo.methods.criticality.distance import nearest
 from pyomo_moo.methods.criticality.projection import lengths, nonzero

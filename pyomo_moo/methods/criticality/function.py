@@ -14,7 +14,7 @@ import pandas as pd
 from pyomo_moo import tolerances
 from pyomo_moo.arguments import check_number
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.pieces import Pieces
+from pyomo_moo.derivatives.pieces import Pieces
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.methods.criticality.active import ActiveSet, Outside, Undefined
 from pyomo_moo.methods.criticality.distance import nearest

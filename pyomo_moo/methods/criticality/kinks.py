@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from pyomo_moo.arrays import Floats, Ints
-from pyomo_moo.backends.pieces import Piece, Pieces
+from pyomo_moo.derivatives.pieces import Piece, Pieces
 from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.criticality.projection import project, unit
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from pyomo_moo.arrays import Floats, Ints
-from pyomo_moo.backends.pieces import Pieces
+from pyomo_moo.derivatives.pieces import Pieces
 from pyomo_moo.methods.criticality.active import ActiveSet
 from pyomo_moo.methods.criticality.distance import nearest
 from pyomo_moo.methods.criticality.projection import lengths, nonzero

@@ -11,7 +11,7 @@ import pandas as pd
 from pyomo_moo import tolerances
 from pyomo_moo.arguments import check_choice, check_count
 from pyomo_moo.arrays import Bools, Floats
-from pyomo_moo.backends.pieces import Pieces
+from pyomo_moo.derivatives.pieces import Pieces
 from pyomo_moo.errors import InfeasibleError, InputError
 from pyomo_moo.methods.criticality.function import criticality, read_points
 from pyomo_moo.methods.criticality.minimise import GLOBAL_OPTIMISERS

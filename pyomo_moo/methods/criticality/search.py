@@ -8,7 +8,7 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.pieces import Pieces
+from pyomo_moo.derivatives.pieces import Pieces
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.criticality.active import ActiveSet, Outside, Undefined
 from pyomo_moo.methods.criticality.descent import descend

@@ -5,8 +5,8 @@ from math import nan
 import numpy as np
 import pandas as pd
 
+from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.fronts.base import Findings
-from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.front import Front

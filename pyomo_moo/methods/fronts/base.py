@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome
-from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.engine.run import Run
 from pyomo_moo.problem.problem import Kind, Problem
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.variables import Selection

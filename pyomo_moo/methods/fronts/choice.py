@@ -10,14 +10,14 @@ from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.problem.problem import Kind, Problem
 
 METHODS = {
-    "dichotomy": "dichotomy:Dichotomy",
-    "dual_benson": "dual_benson:DualBenson",
-    "epsilon_constraint": "epsilon_constraint:EpsilonSweep",
-    "search_region": "search_region:SearchRegion",
-    "boxes": "boxes:Boxes",
-    "spline": "spline:Spline",
-    "sections": "sections:Sections",
-    "adaptive": "adaptive:Adaptive",
+    "dichotomy": "linear.dichotomy:Dichotomy",
+    "dual_benson": "linear.dual_benson:DualBenson",
+    "epsilon_constraint": "integer.epsilon_constraint:EpsilonSweep",
+    "search_region": "integer.search_region:SearchRegion",
+    "boxes": "mixed.boxes:Boxes",
+    "spline": "nonlinear.spline:Spline",
+    "sections": "nonlinear.sections:Sections",
+    "adaptive": "nonlinear.adaptive:Adaptive",
     "grid": "grid:Grid",
 }
 

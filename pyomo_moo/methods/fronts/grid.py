@@ -16,8 +16,8 @@ from pyomo_moo.arguments import check_count, check_number
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.base import Findings
-from pyomo_moo.methods.fronts.boxes import Box
-from pyomo_moo.methods.fronts.epsilon_search import EpsilonSearch
+from pyomo_moo.methods.fronts.integer.epsilon_search import EpsilonSearch
+from pyomo_moo.methods.fronts.mixed.boxes import Box
 from pyomo_moo.problem.problem import Kind
 from pyomo_moo.results.curve import Curve
 

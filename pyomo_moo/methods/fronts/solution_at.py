@@ -10,12 +10,12 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.shared.local import LocalSearch
-from pyomo_moo.methods.shared.oracle import Oracle
-from pyomo_moo.methods.shared.payoff import improve, require_optimum
-from pyomo_moo.methods.shared.run import Run
-from pyomo_moo.methods.shared.starts import conditioned
+from pyomo_moo.methods.extremes.local import LocalSearch
+from pyomo_moo.methods.extremes.payoff import improve, require_optimum
+from pyomo_moo.methods.extremes.starts import conditioned
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.results.front import Front
 from pyomo_moo.results.solution import Solution

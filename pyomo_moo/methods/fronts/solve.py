@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.arguments import check_number
+from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure, Interrupted, Stop
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.assemble import assemble
 from pyomo_moo.methods.fronts.base import Settings
 from pyomo_moo.methods.fronts.choice import choose
-from pyomo_moo.methods.shared.run import Run
-from pyomo_moo.methods.shared.stop import Failure, Interrupted, Stop
 from pyomo_moo.problem.fingerprint import fingerprint
 from pyomo_moo.problem.ordering import working_problem
 from pyomo_moo.results.front import Front

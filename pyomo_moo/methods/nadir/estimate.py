@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from pyomo_moo.arguments import check_choice
+from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import ModelError
+from pyomo_moo.methods.extremes.payoff import payoff_rows
 from pyomo_moo.methods.nadir.exact import worst_efficient_points
 from pyomo_moo.methods.nadir.walls import Walls
-from pyomo_moo.methods.shared.payoff import payoff_rows
-from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.problem.problem import Kind, read_problem
 from pyomo_moo.results.nadir import Nadir
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint

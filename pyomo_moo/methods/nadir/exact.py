@@ -12,11 +12,11 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools
 from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.run import Run
+from pyomo_moo.methods.extremes.payoff import improve
 from pyomo_moo.methods.fronts.base import Findings, Settings
 from pyomo_moo.methods.fronts.choice import choose
-from pyomo_moo.methods.shared.oracle import Oracle
-from pyomo_moo.methods.shared.payoff import improve
-from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.results.variables import Selection
 

@@ -14,10 +14,10 @@ import pandas as pd
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
-from pyomo_moo.methods.efficiency import EfficiencyTest
-from pyomo_moo.methods.projection import Projection
-from pyomo_moo.methods.shared.oracle import Oracle
-from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.run import Run
+from pyomo_moo.methods.points.efficiency import EfficiencyTest
+from pyomo_moo.methods.points.projection import Projection
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.transforms.wall import Wall, sides
 

@@ -5,7 +5,7 @@ from scipy import linalg
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
-from pyomo_moo.methods.shared.stop import Failure
+from pyomo_moo.engine.stop import Failure
 from pyomo_moo.methods.uta.polytope import Polytope
 
 _MOST_STEPS = 2000

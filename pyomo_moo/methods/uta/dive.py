@@ -6,7 +6,7 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.backends.protocol import Outcome, Query
-from pyomo_moo.methods.shared.oracle import Oracle
+from pyomo_moo.engine.oracle import Oracle
 
 
 def dive(relaxation: Oracle, integer: Oracle, query: Query) -> Outcome | None:

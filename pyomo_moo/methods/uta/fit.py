@@ -9,7 +9,7 @@ import pandas as pd
 from pyomo_moo import tolerances
 from pyomo_moo.arguments import check_choice, check_number
 from pyomo_moo.arrays import Floats
-from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.uta.centre import analytic_centre
 from pyomo_moo.methods.uta.gather import gather
 from pyomo_moo.methods.uta.polytope import Polytope

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pyomo_moo.arrays import Floats
+from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.shared.payoff import best_alone, payoff_rows
-from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.methods.extremes.payoff import best_alone, payoff_rows
 from pyomo_moo.problem.problem import Problem, read_problem
 from pyomo_moo.problem.uta.alternatives import (
     Evidence,

@@ -12,10 +12,10 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.arguments import check_choice
 from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure, Interrupted, Stop
 from pyomo_moo.errors import UnboundedError
-from pyomo_moo.methods.shared.payoff import best_alone, improve, require_optimum
-from pyomo_moo.methods.shared.run import Run
-from pyomo_moo.methods.shared.stop import Failure, Interrupted, Stop
+from pyomo_moo.methods.extremes.payoff import best_alone, improve, require_optimum
 from pyomo_moo.methods.uta.cells import Cells
 from pyomo_moo.methods.uta.search import Search
 from pyomo_moo.problem.problem import Problem, read_problem

@@ -7,8 +7,8 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.methods.shared.run import Run
-from pyomo_moo.methods.shared.stop import Failure
+from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.program import Instance
 from pyomo_moo.problem.uta.alternatives import Evidence
 from pyomo_moo.transforms.uta_variants import fitting_polytope

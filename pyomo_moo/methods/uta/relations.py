@@ -8,8 +8,8 @@ import pandas as pd
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
+from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.shared.run import Run
 from pyomo_moo.methods.uta.gather import gather
 from pyomo_moo.methods.uta.polytope import Polytope
 from pyomo_moo.methods.uta.withdrawal import DEFAULT_SECONDS, to_withdraw

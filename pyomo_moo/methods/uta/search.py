@@ -17,9 +17,9 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.backends.registry import recipes
-from pyomo_moo.methods.shared.oracle import Oracle
-from pyomo_moo.methods.shared.payoff import require_optimum
-from pyomo_moo.methods.shared.run import Run
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.run import Run
+from pyomo_moo.methods.extremes.payoff import require_optimum
 from pyomo_moo.methods.uta.cells import Cells, Rectangle
 from pyomo_moo.methods.uta.dive import dive
 from pyomo_moo.problem.problem import Problem

@@ -7,10 +7,10 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure, Interrupted, Stop
 from pyomo_moo.errors import ModelError
-from pyomo_moo.methods.shared.oracle import Oracle
-from pyomo_moo.methods.shared.run import Run
-from pyomo_moo.methods.shared.stop import Failure, Interrupted, Stop
 from pyomo_moo.problem.uta.alternatives import Evidence
 from pyomo_moo.problem.uta.statements import Statement
 from pyomo_moo.transforms.uta_variants import fewest_withdrawn

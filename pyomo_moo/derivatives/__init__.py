@@ -1,0 +1,1 @@
+"""Pyomo expressions as CasADi functions, with their derivatives."""

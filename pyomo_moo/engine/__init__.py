@@ -1,0 +1,1 @@
+"""How a solve is run: limits, the race, checks, workers, checkpoints and the enclosure."""

@@ -1,0 +1,104 @@
+"""A method's only road to the solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from hashlib import blake2b
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any
+
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.backends.registry import Recipe
+from pyomo_moo.engine.race import Race
+from pyomo_moo.engine.remote import Remote
+from pyomo_moo.engine.stop import Failure
+from pyomo_moo.problem.auxiliary import Auxiliary
+
+if TYPE_CHECKING:
+    from pyomo_moo.engine.run import Run
+
+
+class Oracle:
+    """An open backend on one auxiliary model, within the limits of a run.
+
+    Outcomes are checked against the model, and counted. With workers, `solve_all` and
+    `expect` solve in parallel; with a checkpoint, a repeated query is answered from it. Both
+    rely on a method asking the same questions whenever it gets the same answers.
+    """
+
+    def __init__(self, run: Run, auxiliary: Auxiliary, recipes: list[Recipe]) -> None:
+        self.run = run
+        self.auxiliary = auxiliary
+        self._number = len(run.oracles)
+        self._race = Race(auxiliary, recipes, run.interrupted)
+        self._remote = Remote(run, run.pool, auxiliary, self._race) if run.pool else None
+        backend = self._race.first
+        self.name, self.profile = backend.name, recipes[0].profile
+        self.exact, self.local, self.precision = backend.exact, backend.local, backend.precision
+
+    def query(
+        self,
+        *,
+        start: Floats | None = None,
+        multipliers: Floats | None = None,
+        with_basis: bool = False,
+        **knobs: Any,
+    ) -> Query:
+        """`knobs` sets the block's Params by name; the others are as the block was built."""
+        return Query(self.auxiliary.knob_vector(knobs), start, multipliers, with_basis=with_basis)
+
+    def solve(self, query: Query, *, may_fail: bool = False) -> Outcome:
+        """Optimal, infeasible or unbounded; FAILED only with `may_fail`. Else raises `Stop`."""
+        run = self.run
+        key = self._key(query) if run.journal or self._remote else b""
+        answer = run.journal.recall(key) if run.journal else None
+        if answer is None:
+            run.check()
+            answer = self._remote.take(key) if self._remote else None
+            if answer is None:
+                answer = self._race.solve(replace(query, time_limit=run.remaining))
+                run.count(answer)
+            if answer.outcome.status in (Status.STOPPED, Status.FAILED):
+                run.check()
+                answer.outcome.status = Status.FAILED
+                if not may_fail:
+                    cause = answer.outcome.message or self.name
+                    raise Failure(f"a subproblem was not solved ({cause})")
+            elif run.journal:
+                run.journal.record(key, answer)
+        self.name, self.profile = answer.solver, answer.profile
+        self.exact &= answer.exact
+        outcome = answer.outcome
+        if outcome.optimal and not self.auxiliary.is_linear:
+            outcome.f = self.auxiliary.problem.to_user(outcome.y)
+        return outcome
+
+    def solve_all(self, queries: Iterable[Query], *, may_fail: bool = False) -> Iterator[Outcome]:
+        """The outcomes in order, each as soon as it is there. The caller may stop early."""
+        rest, ahead = iter(queries), list[Query]()
+        while ahead := list(chain(ahead[1:], islice(rest, self.run.lookahead - len(ahead[1:])))):
+            self.expect(ahead)
+            yield self.solve(ahead[0], may_fail=may_fail)
+
+    def expect(self, queries: Iterable[Query]) -> None:
+        """Names the queries likely to come next, in order, so that idle workers can start."""
+        if self._remote and self._remote.worthwhile():
+            journal = self.run.journal
+            keyed = ((self._key(query), query) for query in islice(queries, self.run.lookahead))
+            self._remote.offer({k: query for k, query in keyed if not (journal and k in journal)})
+
+    def _key(self, query: Query) -> bytes:
+        digest = blake2b(
+            f"{self._number} {sorted(query.column_bounds.items())}".encode(), digest_size=16
+        )
+        digest.update((query.knobs + 0.0).tobytes())
+        if self.local and query.start is not None:  # a local optimum depends on its start
+            digest.update(query.start.tobytes())
+        return digest.digest()
+
+    def close(self) -> None:
+        if self._remote:
+            self._remote.close()
+        self._race.close()

@@ -1,0 +1,1 @@
+"""The optimum of each objective, and where a local solver starts looking for it."""

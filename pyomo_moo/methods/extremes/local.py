@@ -1,0 +1,177 @@
+"""Epsilon-constraint solves with a solver whose optima are local and whose failures are many."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.stop import Failure
+from pyomo_moo.errors import InfeasibleError, UnboundedError
+from pyomo_moo.methods.extremes.starts import Starts, typical_sizes
+
+_TILTS = (tolerances.FLAT, 1e2 * tolerances.FLAT, 1e4 * tolerances.FLAT)
+_LESSER_TILTS = tuple(tolerances.FLAT / 100**i for i in range(1, 5))
+_EASINGS = (1e-10, 1e-8, 1e-6)
+_SHARPER = 1e4
+_DISTINCT = 1e-4  # two optima that differ by this are two local optima
+
+
+class LocalSearch:
+    """Weights count in units of `scale`, which a method sets to the ranges once it knows them."""
+
+    def __init__(self, oracle: Oracle, starts: Starts | None = None) -> None:
+        self.oracle = oracle
+        self.problem = oracle.auxiliary.problem
+        self.starts = starts or Starts(self.problem)
+        self.scale = typical_sizes(self.problem)
+        self.units = np.eye(self.problem.size)
+        self.free = np.full(self.problem.size, inf)
+
+    def query(
+        self, weight: Floats, bound: Floats, start: Floats, multipliers: Floats | None = None
+    ) -> Query:
+        return self.oracle.query(
+            weight=weight / self.scale, bound=bound, start=start, multipliers=multipliers
+        )
+
+    def solve_all(self, queries: Iterable[Query]) -> list[Outcome]:
+        return list(self.oracle.solve_all(queries, may_fail=True))
+
+    def solve_from(self, weight: Floats, bound: Floats, starts: Iterable[Floats]) -> list[Outcome]:
+        return self.solve_all(self.query(weight, bound, start) for start in starts)
+
+    def best(self, outcomes: Sequence[Outcome]) -> Outcome:
+        """The least optimum, and of equal ones the best in the other objectives.
+
+        Without an optimum, it is INFEASIBLE only if most of the solves say so.
+        """
+        by_status = {status: [o for o in outcomes if o.status is status] for status in Status}
+        if by_status[Status.UNBOUNDED]:
+            return by_status[Status.UNBOUNDED][0]
+        if optima := by_status[Status.OPTIMAL]:
+            least = min(outcome.value for outcome in optima)
+            tied = [o for o in optima if o.value <= least + self.oracle.precision]
+            return min(tied, key=lambda outcome: (outcome.y / self.scale).sum())
+        return max(by_status[Status.FAILED], by_status[Status.INFEASIBLE], key=len)[0]
+
+    def everywhere(self, weight: Floats, bound: Floats, more: Sequence[Floats] = ()) -> Outcome:
+        """The best outcome from all the starts."""
+        starts = self.starts.points if self.oracle.local else self.starts.points[:1]
+        outcomes = self.solve_from(weight, bound, [*more, *starts])
+        values = [outcome.value for outcome in outcomes if outcome.optimal]
+        if values and 2 * sum(v <= min(values) + _DISTINCT for v in values) <= len(outcomes):
+            # An optimum that few starts lead to suggests a better one that none has led to.
+            outcomes += self.solve_from(weight, bound, self.starts.widen())
+        elif not values:
+            outcomes += self.solve_from(weight, bound, self.starts.spares)
+        return self.best(outcomes)
+
+    def optimum(self, k: int, bound: Floats | None = None) -> Outcome:
+        """The optimum of objective `k` alone. Where there is none, it raises the reason."""
+        bound = self.free if bound is None else bound
+        outcome = self.everywhere(self.units[k], bound)
+        if outcome.status is Status.INFEASIBLE:
+            raise InfeasibleError(
+                f"The model is infeasible, as far as {self.oracle.name} can tell: it found no "
+                "point that meets all constraints. If the model is not convex, better initial "
+                "values or more starts may find one."
+            )
+        outcome = self.required(outcome, k)
+        # A barrier stops short of a bound; and a logarithm falls too slowly to look unbounded.
+        gains: list[float] = []
+        for weight in _SHARPER, _SHARPER**2:
+            [sharper] = self.solve_from(weight * self.units[k], bound, [outcome.x])
+            if sharper.status is Status.UNBOUNDED:
+                raise self._unbounded(k)
+            if not sharper.optimal or sharper.y[k] >= outcome.y[k]:
+                break
+            gains.append((outcome.y[k] - sharper.y[k]) / self.scale[k])
+            runs_away = np.abs(sharper.x).max() > 1e2 * (1 + np.abs(outcome.x).max())
+            if runs_away and gains[-1] > max(gains[0] / 2, 0.1):
+                raise self._unbounded(k)
+            outcome = replace(sharper, value=sharper.value / weight, multipliers=None)
+            if gains[-1] < tolerances.RESOLUTION:
+                break
+        return outcome
+
+    def required(self, outcome: Outcome, k: int) -> Outcome:
+        """For a solve that is known to be feasible."""
+        if outcome.status is Status.UNBOUNDED:
+            raise self._unbounded(k)
+        if not outcome.optimal:
+            cause = outcome.message or f"{self.oracle.name}: {outcome.status}"
+            raise Failure(f"a subproblem was not solved from any start ({cause})")
+        return outcome
+
+    def _unbounded(self, k: int) -> UnboundedError:
+        return UnboundedError(
+            f"Objective '{self.problem.names[k]}' is unbounded. Bound its variables, or check "
+            "its sense."
+        )
+
+    def tilted(self, known: Outcome, k: int, then: Floats, bound: Floats) -> Outcome:
+        """Of the optima of objective `k` around `known`, the one that is best in `then @ y`.
+
+        A bound at the optimum would leave no interior and no multiplier, so `k` is given an
+        overwhelming weight instead.
+        """
+        for tilt in _TILTS:
+            outcome = self._tilt(known, k, then, bound, tilt)
+            if outcome.optimal and outcome.y[k] <= known.y[k] + tilt**0.5 * self.scale[k]:
+                return outcome
+        if outcome.optimal:  # the solver keeps leaving for another valley
+            return known
+        return self.required(outcome, k)
+
+    def extreme(self, known: Outcome, k: int, then: Floats, bound: Floats) -> tuple[Outcome, float]:
+        """`tilted`, with ever less tilt for as long as the point moves, and its last move.
+
+        That move is the measure of how far short of a very flat optimum the point may be.
+        """
+        outcome, move = self.tilted(known, k, then, bound), 0.0
+        for tilt in _LESSER_TILTS:
+            further = self._tilt(outcome, k, then, bound, tilt)
+            if not further.optimal:
+                break
+            change = (further.y - outcome.y) / self.scale
+            rounding = 4 * np.spacing(abs(outcome.y[k])) / self.scale[k]
+            if (change[k] + rounding) / tilt + then @ change >= 0:
+                break
+            outcome, move = further, float(np.abs(change).max())
+            if move < tolerances.RESOLUTION:
+                return outcome, 0.0
+        return outcome, move
+
+    def _tilt(self, known: Outcome, k: int, then: Floats, bound: Floats, tilt: float) -> Outcome:
+        """Its duals are those of objective `k` with weight 1, where a bound binds."""
+        [outcome] = self.solve_from(then + self.units[k] / tilt, bound, [known.x])
+        if outcome.status is Status.UNBOUNDED:
+            raise self._unbounded(int(np.argmax(then)))
+        if len(outcome.duals):
+            outcome = replace(outcome, duals=tilt * (outcome.duals - then / self.scale))
+        return replace(outcome, multipliers=None)
+
+    def improve(self, known: Outcome, weight: Floats, bound: Floats) -> Outcome:
+        """Minimises `weight @ y`, in the problem's units, within `bound`, which `known` meets."""
+        k, weight = int(np.argmax(weight)), weight * self.scale / (weight @ self.scale)
+        held = np.flatnonzero(bound <= known.y + _EASINGS[0] * self.scale)
+        if not len(held):
+            return self.required(self.everywhere(weight, bound, [known.x]), k)
+        if len(held) == 1 and not weight[held[0]]:
+            others = np.where(self.units[held[0]], inf, bound)
+            outcome, _ = self.extreme(known, held[0], weight, others)
+            moved = (outcome.y - known.y) / self.scale
+            if moved[held[0]] >= -_EASINGS[-1]:  # otherwise it was not at its optimum
+                return outcome
+        for easing in _EASINGS:
+            [outcome] = self.solve_from(weight, bound + easing * self.scale, [known.x])
+            if outcome.optimal:
+                # Beside a smooth optimum, the easing alone buys about its square root.
+                gain = weight @ ((known.y - outcome.y) / self.scale)
+                return outcome if gain > 10 * easing**0.5 else known
+        return self.required(outcome, k)

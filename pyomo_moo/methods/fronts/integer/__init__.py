@@ -1,0 +1,1 @@
+"""Fronts of models with integer variables, point by point."""

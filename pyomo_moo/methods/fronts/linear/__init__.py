@@ -1,0 +1,1 @@
+"""Fronts of linear programs."""

@@ -1,0 +1,1 @@
+"""Two-objective fronts that have both holes and continuous pieces."""

@@ -1,0 +1,1 @@
+"""Fronts of continuous nonlinear models."""

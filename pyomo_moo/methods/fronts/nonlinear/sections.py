@@ -1,0 +1,116 @@
+"""Three smooth objectives: a family of adaptive curves, and points between them.
+
+Source: equation (30) of the spline paper (see docs/splines.md). A section holds the first
+objective to a level and traces the other two. Takes continuous nonlinear models. Honours
+`tolerance`, `starts`, the limits and `workers`; its `method_options` are `sections` (how many
+at most), `theta`, `min_step`, `max_step` and `seed`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from pyomo_moo import tolerances
+from pyomo_moo.arguments import check_count
+from pyomo_moo.arrays import Floats
+from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure
+from pyomo_moo.methods.fronts.base import Findings, Settings
+from pyomo_moo.methods.fronts.nonlinear.adaptive import Adaptive
+from pyomo_moo.methods.fronts.nonlinear.probes import Probes
+from pyomo_moo.methods.fronts.nonlinear.tracer import STEP_OPTIONS, StepRule, Tracer
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.results.curve import Curve
+
+_FIRST_LEVEL = 1e-4  # of the range: at the optimum itself, a section has no interior
+_DUE = 0.12  # sections are traced once the points are this close, and so show where to start
+_SAMPLES = 20  # of each cubic, to compare sections by
+
+
+class Section(NamedTuple):
+    level: float
+    curve: Curve
+    samples: Floats  # all three objectives
+
+
+class Sections(Adaptive):
+    sizes = range(3, 4)
+    defaults: ClassVar[Mapping[str, Any]] = {"sections": 12, **STEP_OPTIONS, **Adaptive.defaults}
+
+    def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
+        super().__init__(problem, run, settings)
+        self._rule = StepRule.read(self.tolerance, self.options)
+        self._most = check_count(self.options["sections"], "method_options: sections", least=2)
+        self._sections: list[Section] = []
+
+    def cover(self, radius: float, last: bool) -> None:
+        if not self._sections and (last or radius < _DUE) and len(self.found) > len(self.corners):
+            self._trace_family()
+        super().cover(radius, last)
+        if last and not self._sections:
+            self._trace_family()
+
+    def _trace_family(self) -> None:
+        levels = self.prune()[:, 0] * self.search.scale[0]
+        for level in levels.min() + _FIRST_LEVEL * self.search.scale[0], levels.max():
+            self._trace(level)
+        for _ in range(self._most - 2):
+            pairs = list(pairwise(self._sections))
+            differences = [self._difference(*pair) for pair in pairs]
+            if max(differences, default=0) <= 2 * self.tolerance:
+                break
+            lower, upper = pairs[int(np.argmax(differences))]
+            self._trace((lower.level + upper.level) / 2)
+
+    def _difference(self, lower: Section, upper: Section) -> float:
+        """The Hausdorff distance. Across a jump it stays, so the levels' own distance caps it."""
+        one, other = lower.samples / self.search.scale, upper.samples / self.search.scale
+        apart = max(KDTree(a).query(b, p=np.inf)[0].max() for a, b in ((one, other), (other, one)))
+        return min(apart, 2 * ((upper.level - lower.level) / self.search.scale[0]) ** 0.5)
+
+    def _trace(self, level: float) -> None:
+        probes = Probes(self.search, [level])
+        tracer = Tracer(probes, self._rule, lambda _: None)
+        within = [outcome for outcome in self.found if outcome.y[0] <= level]
+        try:
+            for side in 1, 0:
+                best = sorted(within, key=lambda outcome: outcome.y[2 - side])[:3]
+                starts = [outcome.x[: len(self.problem.variables)] for outcome in best]
+                outcomes = probes.solve(side, np.inf, starts + self.search.starts.points[:2])
+                end = probes.end(probes.required(outcomes, side), side)
+                tracer.add(end, tolerances.RESOLUTION)
+            tracer.refine()
+        except Failure as failure:
+            tracer.failure = str(failure)
+        if tracer.failure:
+            # The points between the sections cover this part of the front all the same.
+            self.notes.append(f"A section has parts missing: {tracer.failure}.")
+            self.notes[:] = dict.fromkeys(self.notes)
+        if not len(tracer.knots):
+            return
+        curve = tracer.knots.curve(self.tolerance)
+        knots = np.array([knot.outcome.y for knot in tracer.knots.members])
+        second = np.linspace(curve.pieces[:, 0], curve.pieces[:, 3], _SAMPLES).ravel()
+        first = np.interp(second, knots[:, 1], knots[:, 0])
+        # Where the level does not bind, the curve belongs to a lower level, and is not drawn here.
+        lowest = np.interp(curve.pieces[:, [0, 3]], knots[:, 1], knots[:, 0]).min(axis=1)
+        drawn = Curve(curve.pieces[lowest >= level - self.tolerance * self.search.scale[0]])
+        self._sections.append(
+            Section(level, drawn, np.column_stack([first, second, curve(second)]))
+        )
+        self._sections.sort(key=lambda section: section.level)
+        for knot in tracer.knots.members:
+            # Where the level does not bind, neighbouring sections share their knots.
+            offsets = (np.array([o.y for o in self.found]) - knot.outcome.y) / self.search.scale
+            if np.abs(offsets).max(axis=1).min() > self.tolerance / 10:
+                if len(self.found) + 1 >= self.run.max_points / 2:
+                    break  # the room is better spent on even coverage
+                self.found.append(replace(knot.outcome, multipliers=None))
+
+    def findings(self) -> Findings:
+        sections = [(level, curve) for level, curve, _ in self._sections if len(curve.pieces)]
+        return replace(super().findings(), sections=sections)

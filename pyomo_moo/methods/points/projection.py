@@ -1,0 +1,156 @@
+"""`moo.project`: the efficient point that best meets a reference point (Wierzbicki, 1980)."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from pyomo_moo.arguments import check_number
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure, Stop
+from pyomo_moo.errors import InputError, UnboundedError
+from pyomo_moo.methods.extremes.payoff import (
+    best_alone,
+    improve,
+    payoff_rows,
+    ranges_of,
+    require_optimum,
+)
+from pyomo_moo.problem.objectives import read_vector
+from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.results.solution import Solution
+from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
+from pyomo_moo.transforms.reference_point import ReferencePoint, read_weights
+
+# Below this, an objective's share of the sum may be lost in the solver's tolerances.
+_FELT_WEIGHT = 1e-5
+
+
+class Projection:
+    """The reference-point block on a working problem, open for any number of references."""
+
+    def __init__(self, problem: Problem, run: Run, weights: Any, rho: float) -> None:
+        self.problem, self._run = problem, run
+        rho = check_number(rho, "rho", zero=True)
+        self._rows: list[Outcome] = []
+        if weights is None or problem.linear is None:
+            self._rows = list(payoff_rows(self.epsilon))
+        if weights is None:
+            y = np.array([row.y for row in self._rows])
+            ranges = ranges_of(y, self.epsilon.precision)
+            self._weights = 1 / np.where(ranges > 0, ranges, 1 + np.abs(y[0]))
+        else:
+            self._weights = read_weights(weights, problem.names) / np.abs(np.diag(problem.mapping))
+        if problem.linear is not None:
+            self._weights /= self._weights.max()
+        self._weak = rho * self._weights.min() < _FELT_WEIGHT * self._weights.max()
+        # A nonlinear problem is not scaled yet, and Ipopt needs its rows to be.
+        self._factors = np.ones(problem.size) if problem.linear is not None else self._weights
+        scaled = problem if problem.linear is not None else problem.mapped(np.diag(self._factors))
+        self.oracle = run.open(
+            ReferencePoint.auxiliary(
+                scaled,
+                reference=np.zeros(problem.size),
+                weights=self._weights / self._factors,
+                rho=rho,
+            )
+        )
+
+    @cached_property
+    def epsilon(self) -> Oracle:
+        return self._run.open(EpsilonConstraint.auxiliary(self.problem))
+
+    def query(self, reference: Floats, start: Floats | None = None) -> Query:
+        return self.oracle.query(reference=reference * self._factors, start=start)
+
+    def __call__(self, reference: Floats) -> Outcome:
+        """`x` has the problem's variables only."""
+        starts: list[Floats | None] = [None]
+        if self.oracle.local:
+            starts += [row.x for row in self._rows] + [
+                np.mean([row.x for row in self._rows], axis=0)
+            ]
+        queries = [self.query(reference, start) for start in starts]
+        outcomes = list(self.oracle.solve_all(queries, may_fail=len(starts) > 1))
+        outcome = min(outcomes, key=lambda o: o.value if o.optimal else np.inf)
+        if outcome.status is Status.UNBOUNDED:
+            list(best_alone(self.epsilon))  # raises, naming the objective
+            raise UnboundedError("The objectives can all be improved without limit.")
+        if not outcome.optimal and len(starts) > 1:
+            raise Failure(f"the projection was not solved from any start ({outcome.message})")
+        require_optimum(outcome, "")
+        outcome.x, outcome.y = outcome.x[: len(self.problem.variables)], outcome.y / self._factors
+        if self._weak:
+            return improve(self.epsilon, outcome, np.ones(self.problem.size), outcome.y)
+        return outcome
+
+
+class Projector:
+    """Projects one reference point after another on a solver that stays open.
+
+    It works on the model as it was when the projector was made. Use it in a `with` block,
+    or call `close()`.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        weights: Any = None,
+        *,
+        rho: float = 0.01,
+        objectives: Any = None,
+        solver: Any = "auto",
+        solver_options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._problem = read_problem(model, objectives).minimised()
+        self._run = Run(solver, solver_options)
+        try:
+            self._projection = Projection(self._problem, self._run, weights, rho)
+        except BaseException as error:
+            self._run.__exit__(type(error), error, None)
+            raise
+
+    def __call__(self, reference: Any) -> Solution:
+        wanted = read_vector(reference, self._problem.names, "reference")
+        if self._run.closed:
+            raise InputError("The projector is closed; make a new one.")
+        try:
+            outcome = self._projection(self._problem.from_user(wanted))
+        except Stop as stop:
+            raise stop.for_user() from None
+        return Solution._of(self._problem, outcome.x, outcome.f)
+
+    def close(self) -> None:
+        self._run.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+
+def project(
+    model: Any,
+    reference: Any,
+    *,
+    weights: Any = None,
+    rho: float = 0.01,
+    objectives: Any = None,
+    solver: Any = "auto",
+    solver_options: Mapping[str, Any] | None = None,
+) -> Solution:
+    """The efficient point whose worst weighted shortfall from `reference` is least.
+
+    `reference` may be attainable or not. `weights=None` scales each objective by its range in
+    the payoff table. Trade-offs steeper than about `1 / rho` are out of reach.
+    """
+    problem = read_problem(model, objectives).minimised()
+    wanted = problem.from_user(read_vector(reference, problem.names, "reference"))
+    with Run(solver, solver_options) as run:
+        outcome = Projection(problem, run, weights, rho)(wanted)
+    return Solution._of(problem, outcome.x, outcome.f)

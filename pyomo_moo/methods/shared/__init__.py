@@ -1,1 +1,0 @@
-"""Limits, interruption, progress, counting and the road to the solver, for all methods."""
