@@ -7,12 +7,12 @@
 
 import sys
 import tracemalloc
-from time import perf_counter
 
 import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_moo as moo
+from benchmarks.timing import timed
 
 EDGE = 1 / np.sqrt(3)
 
@@ -45,19 +45,13 @@ def planes(count):
         yield points
 
 
-def timed(function, *arguments, **options):
-    start = perf_counter()
-    result = function(*arguments, **options)
-    return result, perf_counter() - start
-
-
 def criticality(count):
     s = moo.criticality(fon())
     ours = theirs = 0.0
     least = np.inf
     for points in planes(count):
-        values, seconds = timed(s, points)
-        expected, reference_seconds = timed(by_hand, points)
+        seconds, values = timed(s, points)
+        reference_seconds, expected = timed(by_hand, points)
         ours, theirs = ours + seconds, theirs + reference_seconds
         np.testing.assert_allclose(values, expected, rtol=1e-9, atol=1e-15)
         efficient = (np.ptp(points, axis=1) == 0) & (np.abs(points[:, 0]) <= EDGE)
@@ -66,7 +60,7 @@ def criticality(count):
     assert abs(least / 7.9802094823e-27 - 1) < 1e-10
 
     sample = points[:: len(points) // 300]
-    one_by_one, single = timed(lambda: [s(x) for x in sample])
+    single, one_by_one = timed(lambda: [s(x) for x in sample])
     np.testing.assert_allclose(one_by_one, s(sample))
     rates = {
         "`s`, an array at a time": count**3 / ours,
@@ -95,11 +89,11 @@ def unimodal():
     for power in (3, 6, 12):
         n = 10**power
         functions = [lambda x, c=n * k // 5: (x - c) ** 2 for k in (2, 3)]
-        fast, seconds = timed(moo.unimodal, functions, range(n))
+        seconds, fast = timed(moo.unimodal, functions, range(n))
         assert fast.efficient == range(2 * n // 5, 3 * n // 5 + 1)
         compared = "not run | "
         if power < 12:
-            slow, scan_seconds = timed(moo.unimodal, functions, range(n), method="scan")
+            scan_seconds, slow = timed(moo.unimodal, functions, range(n), method="scan")
             assert slow.efficient == fast.efficient
             compared = f"{slow.evaluations:,} | {scan_seconds / seconds:,.0f}"
         print(f"| `range(10**{power})` | {fast.evaluations} | {compared} |")

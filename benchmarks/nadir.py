@@ -1,13 +1,12 @@
 """The three nadir methods on random LPs, and the exact one against Bensolve's whole front."""
 
-import time
-
 import numpy as np
 
 import pyomo_moo as moo
 from benchmarks.peers import run_bensolve
 from benchmarks.problems import data_folder, from_matrices
 from benchmarks.table import header, row
+from benchmarks.timing import timed
 from pyomo_moo.problem.problem import read_problem
 
 LPS_A_SIZE, ROWS, COLUMNS = 70, 10, 15
@@ -25,9 +24,7 @@ def random_lps():
             model = from_matrices(costs, matrix, rng.uniform(5, 10, ROWS))
             front = moo.solve(model)
             for method, rows in results.items():
-                started = time.perf_counter()
-                nadir = moo.nadir(model, method)
-                seconds = time.perf_counter() - started
+                seconds, nadir = timed(moo.nadir, model, method)
                 errors = ((front.nadir - nadir.values) / (front.nadir - front.ideal)).to_numpy()
                 assert errors.min() > -1e-6
                 exact = errors < 1e-6
@@ -48,9 +45,7 @@ def random_lps():
 def against_bensolve():
     model = moo.read_model(data_folder() / "vlp" / "random-3x100x200.vlp")
     peer, points = run_bensolve(read_problem(model))
-    started = time.perf_counter()
-    nadir = moo.nadir(model)
-    ours = time.perf_counter() - started
+    ours, nadir = timed(moo.nadir, model)
     assert np.allclose(nadir.values, points.max(axis=0), atol=1e-3)
     header("Problem", "Bensolve's front, s", "Exact nadir, s", "Ratio")
     row("random-3x100x200", peer, ours, peer / ours)

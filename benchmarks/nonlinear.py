@@ -5,7 +5,6 @@ An error is the gap as `moo.solve` defines it, measured against the closed-form 
 """
 
 import runpy
-from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 from pathlib import Path
@@ -19,6 +18,7 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem
 
 import pyomo_moo as moo
+from benchmarks.timing import cpu_timed
 from pyomo_moo.engine.run import Run
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.results.curve import Curve
@@ -29,11 +29,6 @@ CONTROL = Path(__file__).parents[1] / "models" / "oscillator_control.py"
 CASES = [("FON", 1e-4), ("FON", 1e-6), ("ZDT1", 1e-4), ("BNH", 1e-4)]
 CURVES = {"FON": fon_curve, "ZDT1": lambda f1: 1 - np.sqrt(f1), "BNH": bnh_curve}
 MOST_GRID_SOLVES = 1500
-
-
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    started = process_time()
-    return work(), process_time() - started
 
 
 def joined_error(front: moo.Front, points: np.ndarray, truth: np.ndarray) -> float:
@@ -86,13 +81,13 @@ class Fon(Problem):
 
 def compare(name: str, tolerance: float) -> str:
     model, truth = KNOWN[name]
-    front, seconds = timed(lambda: moo.solve(model(), tolerance=tolerance))
+    seconds, front = cpu_timed(lambda: moo.solve(model(), tolerance=tolerance))
     error = true_error(front, truth)
     assert error <= front.gap <= tolerance
     count = grid_size(front, truth, tolerance, name)
     # The grid is given its ends. A long one is timed on an even sample of its levels.
     levels = np.linspace(*truth[[0, -1], 0], min(count, MOST_GRID_SOLVES))[1:-1]
-    points, grid_seconds = timed(lambda: grid(model(), levels))
+    grid_seconds, points = cpu_timed(lambda: grid(model(), levels))
     assert np.abs(points[:, 1] - CURVES[name](points[:, 0])).max() < 1e-6 * np.ptp(truth[:, 1])
     grid_seconds *= (count - 2) / len(levels)
     mark = "*" if count > MOST_GRID_SOLVES else ""
@@ -110,7 +105,7 @@ def scaling() -> None:
     create_model, first = runpy.run_path(str(CONTROL))["create_model"], None
     for steps in 1000, 10_000:
         model = create_model(steps)
-        front, seconds = timed(lambda model=model: moo.solve(model, tolerance=1e-2))
+        seconds, front = cpu_timed(lambda model=model: moo.solve(model, tolerance=1e-2))
         assert front.status == "approximate"
         size = model.nvariables()
         first = first or (size, seconds, front.ideal.swing)

@@ -1,6 +1,5 @@
 """What a front costs outside the solver, against one translation of the model by Pyomo."""
 
-import time
 import tracemalloc
 
 import highspy
@@ -10,6 +9,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 import pyomo_moo as moo
 from benchmarks.table import header, row
+from benchmarks.timing import timed
 
 POINTS, ROUTES = 20, 10
 
@@ -37,9 +37,7 @@ def supply_model(variables):
 
 def translation_seconds(model):
     model.co2.deactivate()
-    started = time.perf_counter()
-    Highs().set_instance(model)
-    seconds = time.perf_counter() - started
+    seconds, _ = timed(Highs().set_instance, model)
     model.co2.activate()
     return seconds
 
@@ -49,15 +47,12 @@ def front_seconds(model):
     inside, run = [], highspy.Highs.run
 
     def timed_run(highs):
-        started = time.perf_counter()
-        status = run(highs)
-        inside.append(time.perf_counter() - started)
+        seconds, status = timed(run, highs)
+        inside.append(seconds)
         return status
 
     highspy.Highs.run = timed_run
-    started = time.perf_counter()
-    front = moo.solve(model, max_points=POINTS)
-    seconds = time.perf_counter() - started
+    seconds, front = timed(moo.solve, model, max_points=POINTS)
     highspy.Highs.run = run
     assert len(front) == POINTS
     return seconds, sum(inside)

@@ -14,26 +14,11 @@ import pyomo_moo as moo
 from benchmarks.peers import run_bensolve, run_peer
 from benchmarks.problems import data_folder, published
 from benchmarks.table import header, row
+from benchmarks.timing import RUNS, median, timed
 from models import capacity_expansion, knapsack
 from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.registry import BACKENDS
 from pyomo_moo.problem.problem import read_problem
-
-RUNS, REPEAT_BELOW_SECONDS = 3, 30
-
-
-def timed(model, **arguments):
-    started = time.perf_counter()
-    front = moo.solve(model, **arguments)
-    return time.perf_counter() - started, front
-
-
-def median(measure, *arguments, **keywords):
-    """Of a few runs, each of which gives its seconds and its answer. A long run is made once."""
-    runs = [measure(*arguments, **keywords)]
-    while len(runs) < RUNS and runs[0][0] < REPEAT_BELOW_SECONDS:
-        runs.append(measure(*arguments, **keywords))
-    return sorted(runs, key=lambda run: run[0])[len(runs) // 2]
 
 
 def as_set(points):
@@ -81,8 +66,8 @@ def integer():
     for name in ("2kp50", "2kp100", "3kp40"):
         model, truth = integer_problem(name)
         peer, points = median(run_peer, "pyaugmecon", data_folder() / "integer" / f"{name}.json")
-        same, front = median(timed, model, solver="highs", workers=2)
-        best, raced = median(timed, model, workers=2)
+        same, front = median(timed, moo.solve, model, solver="highs", workers=2)
+        best, raced = median(timed, moo.solve, model, workers=2)
         assert as_set(front.objectives) == as_set(raced.objectives) == truth
         found = len(as_set(points) & truth)
         label = name if as_set(points) == truth else f"{name} (peer has {found} of {len(truth)})"
@@ -94,7 +79,7 @@ def linear():
     for path in sorted((data_folder() / "vlp").glob("random-*.vlp")):
         model = moo.read_model(path)
         peer, points = median(run_bensolve, read_problem(model))
-        ours, front = median(timed, model)
+        ours, front = median(timed, moo.solve, model)
         weights = np.random.default_rng(0).dirichlet(np.ones(points.shape[1]), 2000).T
         optima = [(y @ weights).min(axis=0) for y in (points, front.objectives.to_numpy())]
         assert np.allclose(*optima, rtol=0, atol=1e-5)
@@ -109,8 +94,8 @@ def workers():
         ("2kp250", integer_problem("2kp250")[0], "auto"),
         ("capacity expansion, 10 days", capacity_expansion.create_model(10), "highs"),
     ):
-        one, serial = median(timed, model, solver=solver)
-        two, parallel = median(timed, model, solver=solver, workers=2)
+        one, serial = median(timed, moo.solve, model, solver=solver)
+        two, parallel = median(timed, moo.solve, model, solver=solver, workers=2)
         assert np.allclose(serial.objectives, parallel.objectives, rtol=1e-6)
         row(name, solver, one, two, one / two)
 
@@ -143,17 +128,20 @@ def race():
         ("capacity expansion, 14 days", capacity_expansion.create_model(14)),
         ("lot sizing", lot_sizing()),
     ):
-        auto, raced = timed(model)
+        auto, raced = timed(moo.solve, model)
         cap, times = 1.5 * auto, []
         for choice in choices:
-            seconds, front = timed(model, solver=fixed(*choice, cap))
+            seconds, front = timed(moo.solve, model, solver=fixed(*choice, cap))
             finished = front.status != "partial"
             assert not finished or np.allclose(front.objectives, raced.objectives, rtol=1e-6)
             times.append(seconds if finished else np.inf)
         # The best choice and the race take turns, since a machine's speed drifts.
         best = int(np.argmin(times))
         pairs = [
-            (timed(model, solver=fixed(*choices[best], np.inf))[0], timed(model)[0])
+            (
+                timed(moo.solve, model, solver=fixed(*choices[best], np.inf))[0],
+                timed(moo.solve, model)[0],
+            )
             for _ in range(RUNS)
         ]
         times[best], auto = np.median(pairs, axis=0).tolist()

@@ -4,13 +4,12 @@ Run as `python -m benchmarks.uta`. Times are CPU seconds from a built model to t
 over the seeds. The rival is handed the objectives' worst values, which it needs, for nothing.
 """
 
-import time
-
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 import pyomo_moo as moo
+from benchmarks.timing import cpu_timed
 
 # Objectives, breakpoints, variables, whether those are binary, and seeds.
 CASES = [
@@ -95,9 +94,9 @@ def measure(objectives, breakpoints, variables, binary, seed):
         lambda: moo.uta.maximize(model, utility, method="milp").utility,
         lambda: piecewise(model, utility),
     ):
-        started = time.process_time()
-        answers.append(solve())
-        seconds.append(time.process_time() - started)
+        taken, answer = cpu_timed(solve)
+        answers.append(answer)
+        seconds.append(taken)
     if np.ptp(answers) > 2e-6:
         raise SystemExit(f"The answers differ: {answers}")
     return seconds

@@ -120,7 +120,7 @@ class InteriorPoint(Backend):
 
     def solve(self, query: Query) -> Outcome:
         self._deadline = perf_counter() + query.time_limit
-        case = self.nlp.case(query)
+        case = self.nlp.case(query.knobs, query.start, query.column_bounds)
         crossed = (case.lower > case.upper).any() or (case.row_lower > case.row_upper).any()
         if crossed or self.nlp.contradictory:
             return Outcome(Status.INFEASIBLE)

@@ -191,6 +191,8 @@ def _describe(front: Front, variables: bool) -> dict[str, Any]:
 def _print_front(front: Front, rows: int, variables: bool) -> None:
     import pandas as pd
 
+    from pyomo_moo.results.stats import footer
+
     print_text(front.summary() + "\n")
     table = front.objectives.rename(columns=lambda name: f"{name} ({front.senses[name]})")
     if variables:
@@ -204,4 +206,4 @@ def _print_front(front: Front, rows: int, variables: bool) -> None:
     if len(front.directions):
         print_text("\nThe front goes on without end in these directions:\n")
         print_table(front.directions, index=False, max_rows=rows or None)
-    print_text("\n" + front._footer())
+    print_text("\n" + footer(front.stats))

@@ -1,5 +1,6 @@
 """An auxiliary model as compiled functions, with exact sparse first and second derivatives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
@@ -9,7 +10,6 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
-from pyomo_moo.backends.protocol import Query
 from pyomo_moo.derivatives.kinks import KinkTranslator
 from pyomo_moo.derivatives.symbolic import SX, Compiled
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -98,21 +98,26 @@ class Nlp:
         self._row_lower, self._row_upper = lower[live], upper[live]
         return g
 
-    def case(self, query: Query) -> Case:
-        """The query's numbers, with every kink left as it is."""
-        (low, high), own = self._bounds(query.knobs), self.block_rows.stop - self.block_rows.start
+    def case(
+        self,
+        knobs: Floats,
+        leading: Floats | None,
+        column_bounds: Mapping[int, tuple[float, float]],
+    ) -> Case:
+        """One subproblem's numbers, with every kink left as it is."""
+        (low, high), own = self._bounds(knobs), self.block_rows.stop - self.block_rows.start
         lower = np.concatenate([self._problem.lower, low[own:], np.zeros(self.kinks)])
         upper = np.concatenate([self._problem.upper, high[own:], np.zeros(self.kinks)])
-        for j, sides in query.column_bounds.items():
+        for j, sides in column_bounds.items():
             lower[j], upper[j] = sides
         start = np.append(self._initial, np.zeros(self.kinks))
-        if query.start is not None:
-            given = query.start[: self.width]
+        if leading is not None:
+            given = leading[: self.width]
             start[: len(given)] = given
         free = np.full(len(self._owners) + self.tests, inf)
         return Case(
             np.clip(np.nan_to_num(start), lower, upper),
-            np.append(query.knobs, np.zeros(self.tests + self.kinks)),
+            np.append(knobs, np.zeros(self.tests + self.kinks)),
             lower,
             upper,
             np.concatenate([self._row_lower, low[:own], -free]),

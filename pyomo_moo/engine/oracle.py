@@ -6,18 +6,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from hashlib import blake2b
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.backends.registry import Recipe
+from pyomo_moo.engine.journal import Journal
+from pyomo_moo.engine.limits import Limits
+from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.race import Race
 from pyomo_moo.engine.remote import Remote
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.auxiliary import Auxiliary
-
-if TYPE_CHECKING:
-    from pyomo_moo.engine.run import Run
 
 
 class Oracle:
@@ -28,12 +28,20 @@ class Oracle:
     rely on a method asking the same questions whenever it gets the same answers.
     """
 
-    def __init__(self, run: Run, auxiliary: Auxiliary, recipes: list[Recipe]) -> None:
-        self.run = run
-        self.auxiliary = auxiliary
-        self._number = len(run.oracles)
-        self._race = Race(auxiliary, recipes, run.interrupted)
-        self._remote = Remote(run, run.pool, auxiliary, self._race) if run.pool else None
+    def __init__(
+        self,
+        auxiliary: Auxiliary,
+        recipes: list[Recipe],
+        limits: Limits,
+        pool: Pool | None,
+        journal: Journal | None,
+        number: int,
+    ) -> None:
+        self.auxiliary, self.limits = auxiliary, limits
+        self._journal, self._number = journal, number
+        self._lookahead = pool.lookahead if pool else 1
+        self._race = Race(auxiliary, recipes, limits.interrupted)
+        self._remote = Remote(limits, pool, auxiliary, self._race) if pool else None
         backend = self._race.first
         self.name, self.profile = backend.name, recipes[0].profile
         self.exact, self.local, self.precision = backend.exact, backend.local, backend.precision
@@ -51,23 +59,23 @@ class Oracle:
 
     def solve(self, query: Query, *, may_fail: bool = False) -> Outcome:
         """Optimal, infeasible or unbounded; FAILED only with `may_fail`. Else raises `Stop`."""
-        run = self.run
-        key = self._key(query) if run.journal or self._remote else b""
-        answer = run.journal.recall(key) if run.journal else None
+        limits, journal = self.limits, self._journal
+        key = self._key(query) if journal or self._remote else b""
+        answer = journal.recall(key) if journal else None
         if answer is None:
-            run.check()
+            limits.check()
             answer = self._remote.take(key) if self._remote else None
             if answer is None:
-                answer = self._race.solve(replace(query, time_limit=run.remaining))
-                run.count(answer)
+                answer = self._race.solve(replace(query, time_limit=limits.remaining))
+                limits.count(answer)
             if answer.outcome.status in (Status.STOPPED, Status.FAILED):
-                run.check()
+                limits.check()
                 answer.outcome.status = Status.FAILED
                 if not may_fail:
                     cause = answer.outcome.message or self.name
                     raise Failure(f"a subproblem was not solved ({cause})")
-            elif run.journal:
-                run.journal.record(key, answer)
+            elif journal:
+                journal.record(key, answer)
         self.name, self.profile = answer.solver, answer.profile
         self.exact &= answer.exact
         outcome = answer.outcome
@@ -78,15 +86,15 @@ class Oracle:
     def solve_all(self, queries: Iterable[Query], *, may_fail: bool = False) -> Iterator[Outcome]:
         """The outcomes in order, each as soon as it is there. The caller may stop early."""
         rest, ahead = iter(queries), list[Query]()
-        while ahead := list(chain(ahead[1:], islice(rest, self.run.lookahead - len(ahead[1:])))):
+        while ahead := list(chain(ahead[1:], islice(rest, self._lookahead - len(ahead[1:])))):
             self.expect(ahead)
             yield self.solve(ahead[0], may_fail=may_fail)
 
     def expect(self, queries: Iterable[Query]) -> None:
         """Names the queries likely to come next, in order, so that idle workers can start."""
         if self._remote and self._remote.worthwhile():
-            journal = self.run.journal
-            keyed = ((self._key(query), query) for query in islice(queries, self.run.lookahead))
+            journal = self._journal
+            keyed = ((self._key(query), query) for query in islice(queries, self._lookahead))
             self._remote.offer({k: query for k, query in keyed if not (journal and k in journal)})
 
     def _key(self, query: Query) -> bytes:

@@ -23,6 +23,7 @@ class Pool:
             executor = executor.get_executor()
         self.own = executor is None
         self.size = workers if workers > 1 else max(getattr(executor, "_max_workers", 4), 2)
+        self.lookahead = 4 * self.size - 3  # how many queries a method names in advance
         self._executor = executor
         self._greetings: list[Future] = []
         self._restarts = 0
@@ -72,7 +73,7 @@ def _prepare() -> None:
     sys.meta_path[:] = [f for f in finders if not type(f).__module__.startswith("pyomo.")]
     import_module("scipy.sparse")
     sys.meta_path[:] = finders
-    import_module("pyomo_moo.engine.remote")
+    import_module("pyomo_moo.engine.worker")
 
 
 def _follow_parent(parent: int) -> None:

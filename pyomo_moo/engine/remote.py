@@ -6,48 +6,29 @@ it would find alone. Whatever goes wrong on a worker, the query is simply solved
 
 from __future__ import annotations
 
-import pickle
-import threading
 import uuid
 import warnings
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import cloudpickle
 
 from pyomo_moo.backends.protocol import Query, Status
+from pyomo_moo.engine.limits import Limits
+from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.race import Answer, Race
+from pyomo_moo.engine.worker import serve
 from pyomo_moo.problem.auxiliary import Auxiliary
-
-if TYPE_CHECKING:
-    from pyomo_moo.engine.pool import Pool
-    from pyomo_moo.engine.run import Run
 
 # Starting processes takes about a second, and sending a query about a millisecond.
 _START_AFTER_SECONDS, _LEAST_SOLVE_SECONDS = 0.25, 0.002
 _POLL_SECONDS = 0.1
 _MOST_ERRORS = 20
-_MODELS_A_WORKER = 4
-
-_worker = threading.local()
-
-
-def _serve(token: str, query: Query, model: bytes | None, serial: int) -> Answer | None:
-    """Runs on a worker. None asks for the model; `serial` keeps Dask from merging calls."""
-    races: dict[str, Race] = _worker.__dict__.setdefault("races", {})
-    if token not in races:
-        if model is None:
-            return None
-        if len(races) >= _MODELS_A_WORKER:
-            races.pop(next(iter(races))).close()
-        races[token] = Race(*pickle.loads(model))
-    return races[token].solve(query)
 
 
 class Remote:
-    def __init__(self, run: Run, pool: Pool, auxiliary: Auxiliary, race: Race) -> None:
-        self._run, self._pool, self._auxiliary, self._race = run, pool, auxiliary, race
+    def __init__(self, limits: Limits, pool: Pool, auxiliary: Auxiliary, race: Race) -> None:
+        self._limits, self._pool, self._auxiliary, self._race = limits, pool, auxiliary, race
         self._token = uuid.uuid4().hex
         self._model: bytes | None = None
         self._wanted: dict[bytes, Query] = {}
@@ -56,8 +37,8 @@ class Remote:
         self._serial = self._errors = 0
 
     def worthwhile(self) -> bool:
-        run = self._run
-        slow = run.solver_seconds > max(_START_AFTER_SECONDS, _LEAST_SOLVE_SECONDS * run.solves)
+        spent, solves = self._limits.solver_seconds, self._limits.solves
+        slow = spent > max(_START_AFTER_SECONDS, _LEAST_SOLVE_SECONDS * solves)
         return self._errors < _MOST_ERRORS and (slow or not self._pool.own) and self._pool.ready()
 
     def offer(self, queries: dict[bytes, Query]) -> None:
@@ -72,7 +53,7 @@ class Remote:
         """The answer, waiting for it if it is under way; None if the caller has to solve."""
         while key in self._wanted or any(key == entry[0] for entry in self._running.values()):
             wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
-            self._run.check()
+            self._limits.check()
             self._collect()
         return self._answers.pop(key, None)
 
@@ -91,21 +72,21 @@ class Remote:
             elif (answer := future.result()) is None:
                 self._submit(key, query, self._pickled())
             else:
-                self._run.count(answer)
+                self._limits.count(answer)
                 if answer.outcome.status not in (Status.FAILED, Status.STOPPED):
                     self._answers[key] = answer
         # One query more than workers is queued, so that none waits for the method's next step.
         while self._wanted and len(self._running) <= self._pool.size:
             key = next(iter(self._wanted))
             self._submit(key, self._wanted.pop(key), None)
-        while len(self._answers) > 50 * self._run.lookahead:  # guesses that were never asked
+        while len(self._answers) > 50 * self._pool.lookahead:  # guesses that were never asked
             del self._answers[next(iter(self._answers))]
 
     def _submit(self, key: bytes, query: Query, model: bytes | None) -> None:
         if self._pool.started and self._errors < _MOST_ERRORS:
             self._serial += 1
-            timed = replace(query, time_limit=self._run.remaining)
-            future = self._pool.submit(_serve, self._token, timed, model, self._serial)
+            timed = replace(query, time_limit=self._limits.remaining)
+            future = self._pool.submit(serve, self._token, timed, model, self._serial)
             self._running[future] = key, query, self._pool.generation
 
     def _pickled(self) -> bytes | None:

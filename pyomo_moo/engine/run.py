@@ -4,26 +4,24 @@ from __future__ import annotations
 
 import signal
 import threading
-import time
 from collections.abc import Mapping
 from contextlib import ExitStack
-from math import inf
 from typing import Any, Self
 
-from pyomo_moo.arguments import check_count, check_number
+from pyomo_moo.arguments import check_count
 from pyomo_moo.backends.registry import recipes
 from pyomo_moo.engine.journal import Journal
+from pyomo_moo.engine.limits import Limits
 from pyomo_moo.engine.oracle import Oracle
 from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.progress import Progress
-from pyomo_moo.engine.race import Answer
-from pyomo_moo.engine.stop import Interrupted, Stop
+from pyomo_moo.engine.stop import Stop
 from pyomo_moo.errors import InputError
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.results.stats import Stats
 
 
-class Run:
+class Run(Limits):
     """Use as `with Run(...) as run:`, and reach the solver through `run.open`.
 
     Inside the block, the first Ctrl-C makes the next solve raise `Stop`, so that a method is
@@ -46,26 +44,17 @@ class Run:
             raise InputError(f"solver_options must be a mapping, not {solver_options!r}.")
         self.solver = solver
         self.solver_options = dict(solver_options or {})
-        unlimited = time_limit is None or time_limit == inf
-        self.time_limit = inf if unlimited else check_number(time_limit, "time_limit")
-        self.max_points = inf if max_points is None else check_count(max_points, "max_points")
+        super().__init__(time_limit, max_points)
         self.parallel = check_count(workers, "workers") > 1 or executor is not None
         self.pool = Pool(workers, executor) if self.parallel else None
         # How many workers a method plans for, and how many queries it names in advance.
         self.width = self.pool.size if self.pool else 1
-        # Whether a limit, or `max_points`, may end the run, so that points should be spread.
-        self.counted = self.max_points < inf
-        self.limited = self.counted or self.time_limit < inf
-        self.lookahead = 4 * self.width - 3
+        self.lookahead = self.pool.lookahead if self.pool else 1
         self.journal: Journal | None = None
-        self.solves = 0
-        self.solver_seconds = 0.0
         self.oracles: list[Oracle] = []
         self._progress = Progress(progress)
-        self._interrupted = False
         self.closed = False
         self._cleanup = ExitStack()
-        self._started = time.perf_counter()
 
     def __enter__(self) -> Self:
         in_main_thread = threading.current_thread() is threading.main_thread()
@@ -94,7 +83,8 @@ class Run:
     def open(self, auxiliary: Auxiliary, solver: str | None = None) -> Oracle:
         """`solver` overrides the user's, for a model that exists only as matrices."""
         options = {} if solver else self.solver_options
-        oracle = Oracle(self, auxiliary, recipes(solver or self.solver, options, auxiliary))
+        ways = recipes(solver or self.solver, options, auxiliary)
+        oracle = Oracle(auxiliary, ways, self, self.pool, self.journal, len(self.oracles))
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
         return oracle
@@ -106,18 +96,6 @@ class Run:
         # Keeping to the first run's plan, a method asks the questions that the file answers.
         self.width, self.counted, self.limited = self.journal.plan
 
-    def count(self, answer: Answer) -> None:
-        self.solves += 1
-        self.solver_seconds += answer.seconds
-
-    @property
-    def seconds(self) -> float:
-        return time.perf_counter() - self._started
-
-    @property
-    def remaining(self) -> float:
-        return self.time_limit - self.seconds
-
     @property
     def exact(self) -> bool:
         """False if a solver was allowed to stop short of an optimum."""
@@ -126,21 +104,6 @@ class Run:
     @property
     def local(self) -> bool:
         return any(oracle.local for oracle in self.oracles)
-
-    def interrupted(self) -> bool:
-        return self._interrupted
-
-    def check(self) -> None:
-        """Raises `Stop` after Ctrl-C or the time limit. Every solve calls it."""
-        if self._interrupted:
-            raise Interrupted
-        if self.remaining <= 0:
-            raise Stop(f"time_limit of {self.time_limit:g} s reached")
-
-    def make_room(self, points: int) -> None:
-        """Raises `Stop` unless one more point may join the `points` held."""
-        if points >= self.max_points:
-            raise Stop(f"max_points of {self.max_points} reached")
 
     def report(self, points: int, gap: float) -> None:
         self._progress.update(points, gap)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pyomo_moo.results.details import details
+
 if TYPE_CHECKING:
     from pyomo_moo.results.front import Front
 
@@ -25,7 +27,7 @@ def inert(cell: Any) -> Any:
 def front_table(front: Front) -> pd.DataFrame:
     """The objectives and then the variables, a row a point."""
     return pd.DataFrame(
-        np.hstack([front.objectives.to_numpy(), front._values]),
+        np.hstack([front.objectives.to_numpy(), details(front).values]),
         columns=column_names(front),
     )
 
@@ -34,7 +36,9 @@ def column_names(front: Front) -> list[str]:
     """An objective from a mapping can have a variable's name; the variable then gives way."""
     objectives = list(front.objectives.columns)
     taken = set(objectives)
-    return objectives + [f"{n} (variable)" if n in taken else n for n in front._variables.names]
+    return objectives + [
+        f"{n} (variable)" if n in taken else n for n in details(front).variables.names
+    ]
 
 
 def csv_text(table: pd.DataFrame, index: bool = False) -> str:

@@ -13,6 +13,7 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError
 from pyomo_moo.formats.text import at_line, read_text
 from pyomo_moo.results.curve import Curve
+from pyomo_moo.results.details import details
 from pyomo_moo.results.front import Front
 from pyomo_moo.results.stats import Stats
 from pyomo_moo.results.variables import Variables
@@ -25,6 +26,7 @@ _PIECE = 6  # the numbers in a row of a Curve
 
 
 def json_text(front: Front) -> str:
+    curve = details(front).curve
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -41,13 +43,13 @@ def json_text(front: Front) -> str:
         "nadir": _listed(front.nadir),
         "objectives": _listed(front.objectives),
         "directions": _listed(front.directions),
-        "curve": None if front._curve is None else _listed(front._curve.pieces),
+        "curve": None if curve is None else _listed(curve.pieces),
         "sections": [
             {"level": _listed(level), "curve": _listed(curve.pieces)}
-            for level, curve in front._sections
+            for level, curve in details(front).sections
         ],
-        "variable_names": front._variables.names,
-        "variables": _listed(front._values),
+        "variable_names": details(front).variables.names,
+        "variables": _listed(details(front).values),
     }
     entries = (
         f' "{key}": {json.dumps(value, allow_nan=False, default=np.generic.item)}'

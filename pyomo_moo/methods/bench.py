@@ -17,6 +17,7 @@ from pyomo_moo.engine.stop import Interrupted
 from pyomo_moo.errors import InputError, MooError
 from pyomo_moo.methods.fronts import solve
 from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.results.details import details
 from pyomo_moo.results.front import Front
 
 _COLUMNS = [
@@ -104,7 +105,7 @@ def _attempt(model: Any, solver: Any, arguments: Mapping[str, Any]) -> Front | M
 
 def _compare(results: dict[str, Front | MooError]) -> list[dict[str, Any]]:
     fronts = {name: r for name, r in results.items() if isinstance(r, Front) and len(r)}
-    points = {name: _points(front) * front._signs for name, front in fronts.items()}
+    points = {name: _points(front) * details(front).signs for name, front in fronts.items()}
     if points:
         everything = np.vstack(list(points.values()))
         ranges = np.ptp(everything, axis=0)

@@ -19,7 +19,7 @@ from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.results import indicators
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.solution import Solution
-from pyomo_moo.results.stats import Stats
+from pyomo_moo.results.stats import Stats, footer
 from pyomo_moo.results.variables import Variables
 
 _SHOWN_ROWS = 20
@@ -153,18 +153,14 @@ class Front:
             lines.append("Optimality is only local, unless the model is convex.")
         return "\n".join(lines + self.notes)
 
-    def _footer(self) -> str:
-        stats = self.stats
-        return f"{stats.method} on {stats.solver}: {stats.solves} solves in {stats.seconds:.3g} s"
-
     def __repr__(self) -> str:
         table = self.objectives.to_string(max_rows=_SHOWN_ROWS) + "\n" if len(self) else ""
-        return f"{self.summary()}\n{table}{self._footer()}"
+        return f"{self.summary()}\n{table}{footer(self.stats)}"
 
     def _repr_html_(self) -> str:
         summary = escape(self.summary()).replace("\n", "<br>")
         table = self.objectives.to_html(max_rows=_SHOWN_ROWS)
-        return f"<p>{summary}</p>{table}<p><small>{escape(self._footer())}</small></p>"
+        return f"<p>{summary}</p>{table}<p><small>{escape(footer(self.stats))}</small></p>"
 
 
 class _NoSuchPoint(InputError, IndexError):

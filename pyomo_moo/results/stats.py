@@ -11,3 +11,7 @@ class Stats:
     method: str
     solver: str
     profile: str = ""  # the solver's settings that won the race, if there was one
+
+
+def footer(stats: Stats) -> str:
+    return f"{stats.method} on {stats.solver}: {stats.solves} solves in {stats.seconds:.3g} s"

@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError
 from pyomo_moo.problem.objectives import objective_index
+from pyomo_moo.results.details import details
 from pyomo_moo.views.geometry import front_lines, rays
 
 if TYPE_CHECKING:
@@ -123,7 +124,7 @@ def _cartesian(front: Front, ax: Any, axes: list[int], style: dict[str, Any]) ->
     ax.locator_params(nbins=5 if solid else 6)
     ax.grid(True, alpha=0.3)
     if solid:
-        _face_the_front(ax, front._signs[axes])
+        _face_the_front(ax, details(front).signs[axes])
 
 
 def _face_the_front(ax: Any, signs: Floats) -> None:
@@ -133,7 +134,7 @@ def _face_the_front(ax: Any, signs: Floats) -> None:
 
 
 def _parallel(front: Front, ax: Any, axes: list[int], style: dict[str, Any]) -> None:
-    signs = front._signs[axes]
+    signs = details(front).signs[axes]
     costs = front.objectives.to_numpy()[:, axes] * signs
     positions = np.arange(len(axes))
     labels = _labels(front, "\n")

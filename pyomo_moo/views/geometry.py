@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pyomo_moo.arrays import Floats
+from pyomo_moo.results.details import details
 
 if TYPE_CHECKING:
     from pyomo_moo.results.curve import Curve
@@ -37,8 +38,8 @@ def curve_line(curve: Curve | None) -> Floats:
 def front_lines(front: Front) -> list[Floats]:
     """The curve of two objectives or the sections of three, with a column for each objective."""
     size = front.objectives.shape[1]
-    lines = [curve_line(front._curve)] if size == 2 else []
-    for level, section in front._sections if size == 3 else ():
+    lines = [curve_line(details(front).curve)] if size == 2 else []
+    for level, section in details(front).sections if size == 3 else ():
         line = curve_line(section)
         lines.append(np.column_stack([np.where(np.isnan(line[:, 0]), np.nan, level), line]))
     return [line for line in lines if len(line)]

@@ -17,6 +17,8 @@ from plotly.offline import get_plotlyjs
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.formats.csv_out import column_names, inert
+from pyomo_moo.results.details import details
+from pyomo_moo.results.stats import footer
 from pyomo_moo.views.geometry import front_lines, rays
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ _VERTEX_METHODS = ("dichotomy", "dual_benson")
 
 def report_html(front: Front, title: str) -> str:
     sentences = [_meaning(front), *front.summary().split("\n")[1:]]
-    variables, values = front._variables.names, front._values
+    variables, values = details(front).variables.names, details(front).values
     if values.size > MOST_VALUES:
         sentences.append(f"The {len(variables):,} variables are too many for this page.")
         warnings.warn(
@@ -56,7 +58,7 @@ def report_html(front: Front, title: str) -> str:
         status=escape(front.status),
         headline=escape(front.summary().split("\n")[0]),
         explanation="".join(f"<p>{escape(sentence)}</p>" for sentence in sentences),
-        footer=escape(front._footer()),
+        footer=escape(footer(front.stats)),
         # Without "<", no name can end the script element or open a comment.
         data=json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
         style=_asset("report.css"),

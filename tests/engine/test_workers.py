@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pyomo_moo.methods.shared import remote
 
 import pyomo_moo as moo
 from benchmarks.problems import from_matrices
 from pyomo_moo.backends.highs import Highs
+from pyomo_moo.engine import remote
 from tests.helpers import assert_same_points, integer_model, lp_model, mixed_model
 from tests.methods.fronts.linear.test_linear import larger_lp
 

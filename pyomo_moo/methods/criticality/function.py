@@ -17,8 +17,10 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.derivatives.pieces import Pieces
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.methods.criticality.active import ActiveSet, Outside, Undefined
+from pyomo_moo.methods.criticality.coordinates import read_points
 from pyomo_moo.methods.criticality.distance import nearest
 from pyomo_moo.methods.criticality.projection import project, segment_distance, unit
+from pyomo_moo.methods.criticality.section import read_section
 from pyomo_moo.methods.criticality.verdict import descent_direction, judge
 from pyomo_moo.problem.cone import Cone, read_cone
 from pyomo_moo.problem.objectives import read_vector
@@ -168,7 +170,6 @@ class Criticality:
         The others stay at `at`, or else at their current values. `bounds` maps names to the
         ranges to draw, by default the variables' bounds, with `points` samples along each.
         """
-        from pyomo_moo.methods.criticality.section import read_section
         from pyomo_moo.views.criticality import plot_criticality
 
         axes, grid = read_section(self._pieces.problem, variables, at, bounds, points)
@@ -183,27 +184,3 @@ class Criticality:
             if None in x:
                 raise InputError(f"'{names[x.index(None)]}' has no value. Set it, or pass x.")
         return read_points(x, names, "x")
-
-
-def read_points(given: Any, names: list[str], argument: str) -> np.ndarray:
-    labels = given.keys() if isinstance(given, Mapping | pd.Series | pd.DataFrame) else None
-    if labels is not None and not isinstance(labels, pd.RangeIndex):
-        for name in names:
-            if name not in labels:
-                raise InputError(f"{argument} has no value for '{name}'.")
-    try:
-        if labels is not None and not isinstance(labels, pd.RangeIndex):
-            given = np.stack(np.broadcast_arrays(*(given[name] for name in names)), axis=-1)
-        points = np.atleast_1d(given)
-        if points.dtype.kind == "O" and None not in points:
-            points = points.astype(float)
-        if points.dtype.kind not in "fiub":
-            raise TypeError
-    except (TypeError, ValueError):
-        raise InputError(f"{argument} must hold real numbers, with a point in each row.") from None
-    if points.shape[-1] != len(names):
-        raise InputError(
-            f"{argument} has shape {points.shape}, but a point has {len(names)} coordinates: "
-            f"{', '.join(names[:10])}. Give a point in each row."
-        )
-    return points

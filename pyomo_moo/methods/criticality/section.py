@@ -8,7 +8,7 @@ import numpy as np
 from pyomo_moo.arguments import check_count
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.criticality.function import read_points
+from pyomo_moo.methods.criticality.coordinates import read_points
 from pyomo_moo.problem.problem import Problem
 
 

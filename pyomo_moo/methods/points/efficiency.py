@@ -1,7 +1,6 @@
 """`moo.is_efficient`: Benson's (1978) test on the variables' current values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,26 +14,9 @@ from pyomo_moo.engine.stop import Failure
 from pyomo_moo.methods.extremes.payoff import ranges_of
 from pyomo_moo.problem.current import current_point
 from pyomo_moo.problem.ordering import working_problem
+from pyomo_moo.results.efficiency import Efficiency
 from pyomo_moo.results.solution import Solution
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
-
-
-@dataclass(frozen=True, repr=False)
-class Efficiency:
-    """True if nothing dominates the point. `proven` is False after a local or inexact solve."""
-
-    dominated_by: Solution | None
-    proven: bool
-
-    def __bool__(self) -> bool:
-        return self.dominated_by is None
-
-    def __repr__(self) -> str:
-        if self.dominated_by is not None:
-            return f"Dominated by this {self.dominated_by!r}"
-        return (
-            "Efficient." if self.proven else "Efficient as far as the solver can tell (not proven)."
-        )
 
 
 class EfficiencyTest:

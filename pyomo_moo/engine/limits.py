@@ -1,0 +1,49 @@
+"""What every solve of a run answers to: the time limit, Ctrl-C, and the counts."""
+
+import time
+from math import inf
+
+from pyomo_moo.arguments import check_count, check_number
+from pyomo_moo.engine.race import Answer
+from pyomo_moo.engine.stop import Interrupted, Stop
+
+
+class Limits:
+    def __init__(self, time_limit: float | None, max_points: int | None) -> None:
+        unlimited = time_limit is None or time_limit == inf
+        self.time_limit = inf if unlimited else check_number(time_limit, "time_limit")
+        self.max_points = inf if max_points is None else check_count(max_points, "max_points")
+        # Whether a limit, or `max_points`, may end the run, so that points should be spread.
+        self.counted = self.max_points < inf
+        self.limited = self.counted or self.time_limit < inf
+        self.solves = 0
+        self.solver_seconds = 0.0
+        self._interrupted = False
+        self._started = time.perf_counter()
+
+    def count(self, answer: Answer) -> None:
+        self.solves += 1
+        self.solver_seconds += answer.seconds
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return self.time_limit - self.seconds
+
+    def interrupted(self) -> bool:
+        return self._interrupted
+
+    def check(self) -> None:
+        """Raises `Stop` after Ctrl-C or the time limit. Every solve calls it."""
+        if self._interrupted:
+            raise Interrupted
+        if self.remaining <= 0:
+            raise Stop(f"time_limit of {self.time_limit:g} s reached")
+
+    def make_room(self, points: int) -> None:
+        """Raises `Stop` unless one more point may join the `points` held."""
+        if points >= self.max_points:
+            raise Stop(f"max_points of {self.max_points} reached")
