@@ -55,6 +55,7 @@ _IN_WORKER = os.environ.get("OMP_NUM_THREADS") == "1"
 
 # Below this many nonzeros an LP ends before a Python callback would pay for itself.
 _INTERRUPTIBLE_LP = 50_000
+_FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _KEPT = 8  # of the incumbents that a solve passes through
 
 
@@ -71,11 +72,15 @@ class Highs(LinearBackend):
         settings = highs.getOptions()
         self.exact = not (self.is_integer and (settings.mip_rel_gap or settings.mip_abs_gap))
         self._time_limit, self._threads = settings.time_limit, settings.threads
+        self._gap = settings.mip_abs_gap
         if self.is_integer:
             highs.cbMipInterrupt.subscribe(self._poll)
         elif self.program.pattern.nnz > _INTERRUPTIBLE_LP:
             highs.cbSimplexInterrupt.subscribe(self._poll)
             highs.cbIpmInterrupt.subscribe(self._poll)
+
+    def show_output(self) -> None:
+        self._highs.setOptionValue("output_flag", True)
 
     def _poll(self, event: Any) -> None:
         event.interrupt(self.interrupted())
@@ -114,6 +119,8 @@ class Highs(LinearBackend):
         limit = min(query.time_limit, self._time_limit)
         # HiGHS holds an LP to the time of all runs so far, and a MILP to its own.
         highs.setOptionValue("time_limit", limit + (0 if self.is_integer else highs.getRunTime()))
+        if self.is_integer:
+            highs.setOptionValue("mip_abs_gap", max(self._gap, query.gap))
         if self.is_integer and query.start is not None:
             columns = np.arange(len(query.start), dtype=np.int32)
             highs.setSolution(len(columns), columns, query.start)
@@ -123,17 +130,23 @@ class Highs(LinearBackend):
             highs.run()
         code = highs.getModelStatus()
         status = _STATUS.get(code, Status.FAILED)
+        outcome = Outcome(status)
         if status is not Status.OPTIMAL:
-            return Outcome(status, message=f"HiGHS: {highs.modelStatusToString(code)}")
-        solution, value = highs.getSolution(), highs.getObjectiveValue()
-        outcome = Outcome(status, np.array(solution.col_value), value, value)
+            outcome.message = f"HiGHS: {highs.modelStatusToString(code)}"
+            if status is not Status.STOPPED:
+                return outcome
+        if outcome.optimal or highs.getInfoValue("primal_solution_status")[1] == _FEASIBLE:
+            solution = highs.getSolution()
+            outcome.x, outcome.value = np.array(solution.col_value), highs.getObjectiveValue()
         if self.is_integer:
             outcome.bound = highs.getInfoValue("mip_dual_bound")[1]
             outcome.incumbents = [
                 np.array(s.col_value) for s in highs.getSavedMipSolutions()[-_KEPT:-1]
             ]
-        else:
-            outcome.duals = np.array(solution.row_dual)
+            if query.gap and outcome.bound < outcome.value:
+                outcome.status = Status.STOPPED
+        elif outcome.optimal:
+            outcome.bound, outcome.duals = outcome.value, np.array(solution.row_dual)
             if query.with_basis and self.program.pattern.nnz:
                 found, basic = highs.getBasicVariables()
                 if found == highspy.HighsStatus.kOk:

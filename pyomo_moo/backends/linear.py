@@ -52,7 +52,7 @@ class LinearBackend(Backend):
             check = self._run(instance._replace(cost=np.zeros_like(instance.cost)), query)
             if not check.optimal:
                 return Outcome(Status.INFEASIBLE) if check.status is Status.UNBOUNDED else check
-        if outcome.optimal:
+        if outcome.status in (Status.OPTIMAL, Status.STOPPED):
             sign = self.program.sign
             outcome.value = sign * (outcome.value + instance.offset)
             outcome.bound = sign * (outcome.bound + instance.offset)

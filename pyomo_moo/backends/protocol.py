@@ -16,7 +16,7 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
-    STOPPED = "stopped"  # by a time limit or an interrupt: nothing is proven
+    STOPPED = "stopped"  # by a time limit, an interrupt or `Query.gap`, short of a proof
     FAILED = "failed"
 
 
@@ -30,6 +30,7 @@ class Query:
     time_limit: float = inf
     column_bounds: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     with_basis: bool = False
+    gap: float = 0.0  # a MILP may be STOPPED once its value is this close to its bound
 
 
 def _empty() -> Floats:
@@ -38,7 +39,10 @@ def _empty() -> Floats:
 
 @dataclass(eq=False)
 class Outcome:
-    """Only `status` and `message` mean anything unless the status is OPTIMAL."""
+    """A STOPPED outcome has its `bound`, and its best solution and `incumbents` if it found any.
+
+    With any other status but OPTIMAL, only `message` means anything.
+    """
 
     status: Status
     x: Floats = field(default_factory=_empty)  # the problem's variables, then the block's
@@ -56,6 +60,10 @@ class Outcome:
     def optimal(self) -> bool:
         return self.status is Status.OPTIMAL
 
+    @property
+    def has_plan(self) -> bool:
+        return self.optimal or (self.status is Status.STOPPED and len(self.x) > 0)
+
 
 class Backend:
     """A solver held open on one auxiliary model. Subclasses implement `solve`."""
@@ -64,6 +72,7 @@ class Backend:
     needs_model: ClassVar[bool] = True  # False if `auxiliary.program` is all that it reads
     profiles: ClassVar[Mapping[str, Mapping[str, Any]]] = {}  # MILP settings worth a trial
     warms_up: ClassVar[bool] = False  # True if a MILP is much quicker right after a similar one
+    takes_sos: ClassVar[bool] = False  # True if it honours `auxiliary.sos`
     exact = True  # False if the options let it stop short of the optimum
     local = False  # True if its optima may be only local
     precision = 1e-12  # the relative accuracy of the values that it returns
@@ -77,6 +86,9 @@ class Backend:
     def solve(self, query: Query) -> Outcome:
         """A failure is an outcome with status FAILED, and never taken for infeasibility."""
         raise NotImplementedError
+
+    def show_output(self) -> None:
+        """Lets the solver print its own log from now on."""
 
     def close(self) -> None:
         """Frees what the solver holds."""

@@ -50,9 +50,13 @@ class Recipe:
     factory: Callable[[Auxiliary, Mapping[str, Any]], Backend]
     options: Mapping[str, Any] = field(default_factory=dict)
     profile: str = ""
+    verbose: bool = False
 
     def open(self, auxiliary: Auxiliary) -> Backend:
-        return self.factory(auxiliary, self.options)
+        backend = self.factory(auxiliary, self.options)
+        if self.verbose:
+            backend.show_output()
+        return backend
 
     @property
     def needs_model(self) -> bool:

@@ -1,15 +1,18 @@
-"""What every solve of a run answers to: the time limit, Ctrl-C, and the counts."""
+"""What every solve of a run answers to: the time limit, Ctrl-C, the counts and the log."""
 
 import time
 from math import inf
+from typing import Any
 
 from pyomo_moo.arguments import check_count, check_number
+from pyomo_moo.engine.log import Log
 from pyomo_moo.engine.race import Answer
-from pyomo_moo.engine.stop import Interrupted, Stop
+from pyomo_moo.engine.stop import Full, Interrupted, Stop
 
 
 class Limits:
-    def __init__(self, time_limit: float | None, max_points: int | None) -> None:
+    def __init__(self, time_limit: float | None, max_points: int | None, log: Any) -> None:
+        self.log = Log(log)
         unlimited = time_limit is None or time_limit == inf
         self.time_limit = inf if unlimited else check_number(time_limit, "time_limit")
         self.max_points = inf if max_points is None else check_count(max_points, "max_points")
@@ -21,9 +24,10 @@ class Limits:
         self._interrupted = False
         self._started = time.perf_counter()
 
-    def count(self, answer: Answer) -> None:
+    def count(self, answer: Answer, names: list[str]) -> None:
         self.solves += 1
         self.solver_seconds += answer.seconds
+        self.log.solve(self.solves, self.seconds, answer, names)
 
     @property
     def seconds(self) -> float:
@@ -46,4 +50,4 @@ class Limits:
     def make_room(self, points: int) -> None:
         """Raises `Stop` unless one more point may join the `points` held."""
         if points >= self.max_points:
-            raise Stop(f"max_points of {self.max_points} reached")
+            raise Full(f"max_points of {self.max_points} reached")

@@ -6,15 +6,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from hashlib import blake2b
 from itertools import chain, islice
+from math import inf
 from typing import Any
+
+import numpy as np
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.backends.registry import Recipe
+from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.journal import Journal
 from pyomo_moo.engine.limits import Limits
 from pyomo_moo.engine.pool import Pool
-from pyomo_moo.engine.race import Race
+from pyomo_moo.engine.race import Answer, Race
 from pyomo_moo.engine.remote import Remote
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -42,6 +46,7 @@ class Oracle:
         self._lookahead = pool.lookahead if pool else 1
         self._race = Race(auxiliary, recipes, limits.interrupted)
         self._remote = Remote(limits, pool, auxiliary, self._race) if pool else None
+        self.enclosure: Enclosure | None = None
         backend = self._race.first
         self.name, self.profile = backend.name, recipes[0].profile
         self.exact, self.local, self.precision = backend.exact, backend.local, backend.precision
@@ -62,25 +67,49 @@ class Oracle:
         limits, journal = self.limits, self._journal
         key = self._key(query) if journal or self._remote else b""
         answer = journal.recall(key) if journal else None
-        if answer is None:
+        if answer is not None:
+            return self._learn(query, answer)
+        limits.check()
+        answer = (self._remote.take(key) if self._remote else None) or self._ask(query)
+        outcome = self._learn(query, answer)
+        if outcome.status in (Status.STOPPED, Status.FAILED):
             limits.check()
-            answer = self._remote.take(key) if self._remote else None
-            if answer is None:
-                answer = self._race.solve(replace(query, time_limit=limits.remaining))
-                limits.count(answer)
-            if answer.outcome.status in (Status.STOPPED, Status.FAILED):
-                limits.check()
-                answer.outcome.status = Status.FAILED
-                if not may_fail:
-                    cause = answer.outcome.message or self.name
-                    raise Failure(f"a subproblem was not solved ({cause})")
-            elif journal:
-                journal.record(key, answer)
+            if not may_fail:
+                raise Failure(f"a subproblem was not solved ({outcome.message or self.name})")
+            return Outcome(Status.FAILED, message=outcome.message)
+        if journal:
+            journal.record(key, answer)
+        return outcome
+
+    def attempt(self, query: Query) -> Outcome:
+        """One try within the query's own `time_limit` and `gap`. Any status may come back."""
+        self.limits.check()
+        return self._learn(query, self._ask(query))
+
+    def _ask(self, query: Query) -> Answer:
+        seconds = min(query.time_limit, self.limits.remaining)
+        answer = self._race.solve(replace(query, time_limit=max(seconds, 1e-6)))
+        outcome, problem = answer.outcome, self.auxiliary.problem
+        if outcome.has_plan and not self.auxiliary.is_linear:
+            outcome.f = problem.to_user(outcome.y)
+        self.limits.count(answer, problem.user.names)
+        return answer
+
+    def _learn(self, query: Query, answer: Answer) -> Outcome:
         self.name, self.profile = answer.solver, answer.profile
         self.exact &= answer.exact
-        outcome = answer.outcome
-        if outcome.optimal and not self.auxiliary.is_linear:
-            outcome.f = self.auxiliary.problem.to_user(outcome.y)
+        outcome, auxiliary = answer.outcome, self.auxiliary
+        if outcome.has_plan and not auxiliary.is_linear:
+            outcome.f = auxiliary.problem.to_user(outcome.y)
+        if self.enclosure:
+            self.enclosure.add_plans(outcome)
+            if not (self.local or query.column_bounds):
+                weight = query.knobs[auxiliary.knob_slices["weight"]]
+                cap = np.full(len(weight), inf)
+                if "bound" in auxiliary.knob_slices:
+                    cap = query.knobs[auxiliary.knob_slices["bound"]]
+                convex = auxiliary.is_linear and not auxiliary.is_integer
+                self.enclosure.add_bound(weight, cap, outcome, convex)
         return outcome
 
     def solve_all(self, queries: Iterable[Query], *, may_fail: bool = False) -> Iterator[Outcome]:

@@ -6,6 +6,7 @@ from math import isnan
 from typing import Any
 
 from pyomo_moo.errors import InputError
+from pyomo_moo.results.trust import leads_with_shortfall
 
 _QUIET_SECONDS = 0.5  # a quick run shows no bar at all
 _REFRESH_SECONDS = 0.1
@@ -20,18 +21,22 @@ class Progress:
         self._callback = setting if callable(setting) else None
         self._notebook = _in_notebook()
         terminal = sys.stderr is not None and sys.stderr.isatty()
-        self._shown = setting is True or (setting is None and (terminal or self._notebook))
+        self.shown = setting is True or (setting is None and (terminal or self._notebook))
         self._due = time.perf_counter() + (0 if setting is True else _QUIET_SECONDS)
         self._display: Any = None
         self._text = ""
 
-    def update(self, points: int, gap: float) -> None:
+    def update(self, points: int, gap: float, shortfall: float) -> None:
         if self._callback:
             self._callback(points, gap)
-        if not self._shown:
+        if not self.shown:
             return
-        self._text = f"{points} points" + ("" if isnan(gap) else f", gap {gap:.2%}")
-        self._done = 0.0 if isnan(gap) else 1 - min(gap, 1)
+        self._text, self._done = f"{points} points", 0.0
+        if leads_with_shortfall(gap, shortfall):
+            self._text += f", no plan is more than {shortfall:.2%} better"
+            self._done = 1 - shortfall
+        elif not isnan(gap):
+            self._text, self._done = f"{self._text}, gap {gap:.2%}", 1 - min(gap, 1)
         if time.perf_counter() >= self._due:
             self._draw()
 

@@ -72,7 +72,7 @@ class Remote:
             elif (answer := future.result()) is None:
                 self._submit(key, query, self._pickled())
             else:
-                self._limits.count(answer)
+                self._limits.count(answer, self._auxiliary.problem.user.names)
                 if answer.outcome.status not in (Status.FAILED, Status.STOPPED):
                     self._answers[key] = answer
         # One query more than workers is queued, so that none waits for the method's next step.

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import signal
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
+from math import nan
 from typing import Any, Self
 
 from pyomo_moo.arguments import check_count
 from pyomo_moo.backends.registry import recipes
+from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.journal import Journal
 from pyomo_moo.engine.limits import Limits
 from pyomo_moo.engine.oracle import Oracle
@@ -39,12 +42,13 @@ class Run(Limits):
         workers: int = 1,
         executor: Any = None,
         progress: Any = False,
+        log: Any = False,
     ) -> None:
         if not isinstance(solver_options, Mapping | None):
             raise InputError(f"solver_options must be a mapping, not {solver_options!r}.")
         self.solver = solver
         self.solver_options = dict(solver_options or {})
-        super().__init__(time_limit, max_points)
+        super().__init__(time_limit, max_points, log)
         self.parallel = check_count(workers, "workers") > 1 or executor is not None
         self.pool = Pool(workers, executor) if self.parallel else None
         # How many workers a method plans for, and how many queries it names in advance.
@@ -52,7 +56,9 @@ class Run(Limits):
         self.lookahead = self.pool.lookahead if self.pool else 1
         self.journal: Journal | None = None
         self.oracles: list[Oracle] = []
-        self._progress = Progress(progress)
+        self.progress = Progress(progress)
+        # Called with each report. It gives the shortfall, and may stop the run.
+        self.watch: Callable[[float], float] | None = None
         self.closed = False
         self._cleanup = ExitStack()
 
@@ -61,7 +67,7 @@ class Run(Limits):
         if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, self._on_interrupt)
             self._cleanup.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
-        self._cleanup.callback(self._progress.close)
+        self._cleanup.callback(self.progress.close)
         if self.pool:
             self._cleanup.callback(self.pool.close)
         return self
@@ -80,11 +86,20 @@ class Run(Limits):
             raise KeyboardInterrupt
         self._interrupted = True
 
-    def open(self, auxiliary: Auxiliary, solver: str | None = None) -> Oracle:
-        """`solver` overrides the user's, for a model that exists only as matrices."""
+    def open(
+        self, auxiliary: Auxiliary, solver: str | None = None, enclosure: Enclosure | None = None
+    ) -> Oracle:
+        """`solver` overrides the user's, for a model that exists only as matrices.
+
+        Every solve of a weighted sum or an epsilon constraint is added to the `enclosure`.
+        """
         options = {} if solver else self.solver_options
-        ways = recipes(solver or self.solver, options, auxiliary)
+        ways = [
+            replace(recipe, verbose=self.log.solver_output)
+            for recipe in recipes(solver or self.solver, options, auxiliary)
+        ]
         oracle = Oracle(auxiliary, ways, self, self.pool, self.journal, len(self.oracles))
+        oracle.enclosure = enclosure
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
         return oracle
@@ -106,7 +121,8 @@ class Run(Limits):
         return any(oracle.local for oracle in self.oracles)
 
     def report(self, points: int, gap: float) -> None:
-        self._progress.update(points, gap)
+        """A method calls it between its steps, when its `findings` would hold."""
+        self.progress.update(points, gap, self.watch(gap) if self.watch else nan)
 
     def stats(self, method: str) -> Stats:
         solvers = ", ".join(dict.fromkeys(oracle.name for oracle in self.oracles))

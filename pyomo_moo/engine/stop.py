@@ -21,3 +21,11 @@ class Interrupted(Stop):
 
     def for_user(self) -> BaseException:
         return KeyboardInterrupt()
+
+
+class Full(Stop):
+    """`max_points` are held."""
+
+
+class Reached(Stop):
+    """The shortfall that was asked for is proven, so the run has ended as it should."""

@@ -5,6 +5,7 @@ that does not exist. Where rounding breaks a solution, we branch on the culprit 
 """
 
 from dataclasses import replace
+from math import inf, isnan, nan
 from time import perf_counter
 
 import numpy as np
@@ -24,42 +25,73 @@ def solve_verified(backend: Backend, query: Query) -> Outcome:
         return _attempt(backend, query)
     program = backend.auxiliary.program
     deadline = perf_counter() + query.time_limit
-    nodes, best = [query], Outcome(Status.INFEASIBLE)
+    # Each node has its parent's bound; `floor` is the least bound of the finished ones.
+    nodes, best, floor = [(query, -inf)], Outcome(Status.INFEASIBLE), inf
     for _ in range(_MOST_BRANCHES):
-        node = nodes.pop()
+        node, bound = nodes.pop()
         outcome = _attempt(backend, replace(node, time_limit=max(deadline - perf_counter(), 1e-6)))
+        bound = float(np.fmax(bound, program.sign * outcome.bound))
+        if outcome.status is Status.STOPPED:
+            outcome.bound = program.sign * min(floor, bound, *(least for _, least in nodes))
+            return _salvaged(program, query, outcome, best)
         if outcome.optimal:
+            branches: list[Query] | None = []
             if not (best.optimal and program.sign * (outcome.value - best.value) >= 0):
                 branches = _check(program, node, outcome, backend.precision)
                 if branches is None:
                     return Outcome(Status.FAILED, message=f"{backend.name} broke a constraint")
-                nodes += branches
+                nodes += [(branch, bound) for branch in branches]
                 outcome.incumbents = _sound(program, query, outcome.incumbents)
                 best = outcome if outcome.optimal and not branches else best
+            if outcome.optimal and not branches:
+                floor = min(floor, bound)
         elif outcome.status is not Status.INFEASIBLE:
             return outcome
         if not nodes:
-            return _evaluated(program, best) if best.optimal else best
+            if not best.optimal:
+                return best
+            best.bound = program.sign * floor if floor > -inf else nan
+            return _evaluated(program, best)
     return Outcome(
         Status.FAILED,
         message=f"{backend.name}'s solutions do not survive rounding; rescale the model",
     )
 
 
+def _salvaged(program: Program, query: Query, stopped: Outcome, best: Outcome) -> Outcome:
+    """A stopped outcome with those of its solutions that stand, the best of them as `x`."""
+    found = [x for x in (*stopped.incumbents, stopped.x, best.x) if len(x)]
+    instance = program.at(query.knobs)
+    found = sorted(_sound(program, query, found), key=lambda x: -float(instance.cost @ x))
+    outcome = Outcome(Status.STOPPED, bound=stopped.bound, message=stopped.message)
+    if not found:
+        return outcome
+    *outcome.incumbents, outcome.x = found
+    outcome.value = program.sign * float(instance.cost @ outcome.x + instance.offset)
+    return _evaluated(program, outcome)
+
+
 def _attempt(backend: Backend, query: Query) -> Outcome:
     try:
-        return backend.solve(query)
+        outcome = backend.solve(query)
     except MooError:
         raise
     except Exception as error:  # whatever a solver throws, the points found so far survive
         return Outcome(Status.FAILED, message=f"{backend.name}: {type(error).__name__}: {error}")
+    if outcome.optimal and isnan(outcome.bound) and backend.exact and not query.gap:
+        outcome.bound = outcome.value
+    return outcome
 
 
 def _sound(program: Program, query: Query, solutions: list[Floats]) -> list[Floats]:
     if not solutions:
         return solutions
     instance = program.at(query.knobs)
-    rounded = [np.where(program.integer, np.rint(x), x) + 0.0 for x in solutions]
+    rounded = [
+        np.clip(np.where(program.integer, np.rint(x), x), instance.lower, instance.upper) + 0.0
+        for x in solutions
+        if x.shape == instance.cost.shape and np.isfinite(x).all()
+    ]
     return [x for x in rounded if not len(broken_rows(program, instance, x))]
 
 

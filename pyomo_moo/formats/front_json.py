@@ -19,14 +19,14 @@ from pyomo_moo.results.stats import Stats
 from pyomo_moo.results.variables import Variables
 
 FORMAT = "pyomo-moo front"
-VERSION = 1
+VERSION = 2
 
 _SPELLED = ("NaN", "Infinity", "-Infinity")
 _PIECE = 6  # the numbers in a row of a Curve
 
 
 def json_text(front: Front) -> str:
-    curve = details(front).curve
+    curve, unexplored = details(front).curve, details(front).unexplored
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -34,6 +34,11 @@ def json_text(front: Front) -> str:
         "reason": front.reason,
         "gap": _listed(front.gap),
         "proven": bool(front.proven),
+        "shortfall": _listed(front.shortfall),
+        "range_names": list(front.ranges.index),
+        "ranges": _listed(front.ranges),
+        "efficient": front.efficient.tolist(),
+        "unexplored": _listed([] if unexplored is None else unexplored),
         "local": bool(front.local),
         "notes": list(front.notes),
         "stats": asdict(front.stats),
@@ -81,9 +86,9 @@ def read_json(path: Path) -> Front:
             "`pyomo-moo solve MODEL --out front.json`."
         )
     entries = _Entries(path, document)
-    if (version := entries.get("version", int)) != VERSION:
+    if not 1 <= (version := entries.get("version", int)) <= VERSION:
         raise InputError(
-            f"{path} has format version {version}, and this release reads version {VERSION}. "
+            f"{path} has format version {version}, and this release reads up to {VERSION}. "
             "Upgrade pyomo-moo."
         )
     return _front(entries)
@@ -177,7 +182,21 @@ def _front(entries: _Entries) -> Front:
         _values=values,
         _curve=entries.curve("curve") if has_curve else None,
         _sections=[(section.number("level"), section.curve("curve")) for section in sections],
+        **(_since_version_2(entries, len(values)) if entries.get("version", int) > 1 else {}),
     )
+
+
+def _since_version_2(entries: _Entries, points: int) -> dict[str, Any]:
+    names, efficient = entries.texts("range_names"), entries.get("efficient", list)
+    if len(efficient) != points or not set(map(type, efficient)) <= {bool}:
+        raise entries.damaged("efficient", "true or false for each point")
+    unexplored = entries.table("unexplored", 2)
+    return {
+        "shortfall": entries.number("shortfall"),
+        "ranges": pd.Series(entries.vector("ranges", len(names)), names),
+        "efficient": pd.Series(efficient, dtype=bool),
+        "_unexplored": unexplored if len(unexplored) else None,
+    }
 
 
 def _stats(entries: _Entries) -> Stats:

@@ -3,13 +3,12 @@
 from typing import Any
 
 from pyomo_moo.problem.cone import read_cone
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
 
 
-def working_problem(model: Any, objectives: Any, cone: Any) -> Problem:
+def ordered(problem: Problem, cone: Any) -> Problem:
     """A problem whose Pareto order is the cone's order on the user's objectives."""
-    problem = read_problem(model, objectives)
-    ordering = read_cone(cone, problem.size, model=model)
+    ordering = read_cone(cone, problem.size, model=problem.model)
     if ordering is None:
         return problem.minimised()
     rows = ordering.inequalities

@@ -15,7 +15,15 @@ class Details:
     values: Floats  # a row for each point; not a copy
     curve: Curve | None
     sections: list[tuple[float, Curve]]
+    unexplored: Floats | None  # two objectives: a polygon in which better plans may lie
 
 
 def details(front: Front) -> Details:
-    return Details(front._signs, front._variables, front._values, front._curve, front._sections)
+    return Details(
+        front._signs,
+        front._variables,
+        front._values,
+        front._curve,
+        front._sections,
+        front._unexplored,
+    )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
-from math import isnan
+from math import nan
 from operator import index
 from os import PathLike
 from typing import Any
@@ -16,7 +16,7 @@ import pandas as pd
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError, ModelError
-from pyomo_moo.results import indicators
+from pyomo_moo.results import indicators, trust
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.solution import Solution
 from pyomo_moo.results.stats import Stats, footer
@@ -35,6 +35,9 @@ class Front:
     reason: str | None  # why a partial run ended
     gap: float
     proven: bool  # whether `gap` is a proven bound or an estimate
+    shortfall: float = nan
+    ranges: pd.Series = None
+    efficient: pd.Series = None
     local: bool  # whether the solver's optima may be only local
     ideal: pd.Series
     nadir: pd.Series  # the worst values among the points: the true nadir if the front is complete
@@ -46,11 +49,23 @@ class Front:
     _curve: Curve | None = None
     # Three objectives: at each of some values of the first, the third against the second.
     _sections: list[tuple[float, Curve]] = field(default_factory=list)
+    # Two objectives: the corners of a polygon in which better plans may lie.
+    _unexplored: Floats | None = None
     _solve_at: Callable[[float], Solution] | None = None
 
     def __post_init__(self) -> None:
         # Any selection of rows then brings its senses to moo.uta.fit.
         self.objectives.attrs["senses"] = self.senses.to_dict()
+        if self.ranges is None:
+            self._derive_proof()
+
+    def _derive_proof(self) -> None:
+        """For a front of 0.1.0, whose points were all optimal and which has no shortfall."""
+        complete = self.status == "complete"
+        self.shortfall = 0.0 if complete else nan
+        self.ranges = (self.nadir - self.ideal).abs() * (1.0 if complete else nan)
+        exact = not (self.local or any("gap of its own" in note for note in self.notes))
+        self.efficient = pd.Series(exact, self.objectives.index, dtype=bool)
 
     @cached_property
     def variables(self) -> pd.DataFrame:
@@ -77,6 +92,10 @@ class Front:
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_solve_at": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
 
     def load(self, i: int, model: Any = None) -> None:
         """Puts point `i` into the model that was solved, or by name into `model`."""
@@ -141,16 +160,11 @@ class Front:
         else:
             cause = f" ({self.reason})" if self.reason else ""
             lines = [f"{self.status.capitalize()} front{cause}: {count}."]
-            if isnan(self.gap):
-                lines.append("The gap to the true front is unknown.")
-            else:
-                trust = "at most" if self.proven else "about"
-                lines.append(
-                    f"Gap: {trust} {100 * self.gap:.3g}% of each objective's range "
-                    f"({'proven' if self.proven else 'estimated'})."
-                )
+            lines += trust.accuracy(self.gap, self.proven, self.shortfall)
         if self.local:
             lines.append("Optimality is only local, unless the model is convex.")
+        else:
+            lines += trust.efficiency(int(self.efficient.sum()), len(self))
         return "\n".join(lines + self.notes)
 
     def __repr__(self) -> str:

@@ -25,15 +25,18 @@ def hypervolume(objectives: pd.DataFrame, signs: Floats, reference: Any) -> floa
 
 
 def spread(points: Floats, count: int) -> Ints:
+    """Up to `count` well-spread rows."""
+    return np.arange(len(points)) if count >= len(points) else farthest_first(points, count)
+
+
+def farthest_first(points: Floats, count: int) -> Ints:
     """Up to `count` rows: each objective's best, then always the farthest from those taken."""
-    if count >= len(points):
-        return np.arange(len(points))
     ranges = np.ptp(points, axis=0)
     scaled = points / np.where(ranges > 0, ranges, 1)
     corners = list(dict.fromkeys(np.argmin(scaled, axis=0).tolist()))
     chosen: list[int] = []
     distance = np.full(len(points), np.inf)
-    while len(chosen) < count:
+    while len(chosen) < min(count, len(points)):
         chosen.append(corners.pop(0) if corners else int(np.argmax(distance)))
         distance = np.minimum(distance, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
         distance[chosen[-1]] = -1

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.problems import from_matrices
-from pyomo_moo.backends import Outcome, Query, Status, race
+from pyomo_moo.backends import Outcome, Query, Status
 from pyomo_moo.backends.highs import Highs
 from pyomo_moo.backends.registry import Recipe, recipes
+from pyomo_moo.engine import race
 from pyomo_moo.engine.core_search import CoreSearch
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint

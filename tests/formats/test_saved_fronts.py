@@ -93,7 +93,7 @@ def test_version_1_stays_readable():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "format version 2.*Upgrade"),
+        ({"version": 3}, "format version 3.*Upgrade"),
         ({"format": "other"}, "not a saved front"),
         ({"senses": ["min"]}, "'senses' must be"),
         ({"variables": [[0, 0]]}, "a row for each point"),

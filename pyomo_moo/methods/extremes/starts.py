@@ -115,7 +115,7 @@ def _sampled(problem: Problem) -> Floats:
 
 def conditioned(problem: Problem) -> Problem:
     """A nonlinear problem with its objectives divided by their typical sizes."""
-    if problem.linear is not None or problem.integer.any():
+    if problem.linear is not None or problem.integer.any() or (typical_sizes(problem) == 1).all():
         return problem
     scaled = problem.mapped(np.diag(1 / typical_sizes(problem)))
     _sizes[scaled] = np.ones(problem.size)

@@ -5,39 +5,28 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from pyomo_moo.engine.run import Run
-from pyomo_moo.methods.fronts.base import Findings
-from pyomo_moo.problem.problem import Problem
+from pyomo_moo.arrays import Floats
+from pyomo_moo.methods.fronts.base import FrontMethod
+from pyomo_moo.methods.fronts.verdict import Verdict, objectives_of
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.front import Front
-from pyomo_moo.results.indicators import nondominated
-from pyomo_moo.results.variables import Selection
 
 
-def assemble(
-    problem: Problem,
-    findings: Findings,
-    selection: Selection,
-    run: Run,
-    method: str,
-    reason: str | None,
-) -> Front:
-    user, points = problem.user, findings.points
+def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
+    problem, run, selection = search.problem, search.run, search.settings.selection
+    user, findings, points = problem.user, verdict.findings, verdict.points
     signs, names = user.signs, user.names
-    y = np.array([point.y for point in points]).reshape(-1, problem.size)
+    y = objectives_of(points, problem.size)
     f = np.array([point.f for point in points]).reshape(-1, user.size) + 0.0
-    rows = np.flatnonzero(nondominated(y))
-    rows = rows[np.lexsort((f[rows] * signs).T[::-1])]
+    rows = np.lexsort((f * signs).T[::-1])
     f = f[rows]
     values = np.array([points[i].values for i in rows])
     if not len(rows):
         values = np.zeros((0, len(selection.variables.names)))
 
-    gap, proven, notes = findings.gap, findings.proven and not run.local, list(findings.notes)
+    gap, notes, complete = verdict.gap, list(findings.notes), verdict.status == "complete"
     if not run.exact:
-        gap, proven = nan, False
         notes.append("The solver was allowed a gap of its own, so better points may exist.")
-    complete = findings.complete and proven and reason is None
     directions = np.zeros((0, user.size)) if findings.directions is None else findings.directions
 
     factors = np.diag(problem.mapping)
@@ -75,10 +64,16 @@ def assemble(
     return Front(
         objectives=pd.DataFrame(f, columns=names),
         senses=pd.Series(np.where(signs > 0, "min", "max"), names),
-        status="partial" if reason else "complete" if complete else "approximate",
-        reason=reason,
-        gap=0.0 if complete else float(gap),
-        proven=proven and gap == gap,
+        status=verdict.status,
+        reason=verdict.reason,
+        gap=float(gap),
+        proven=verdict.proven,
+        shortfall=verdict.shortfall,
+        # Under a cone, the shortfall is measured along the cone's own inequalities.
+        ranges=pd.Series(
+            verdict.ranges / np.abs(problem.mapping).max(axis=1), names if plain else problem.names
+        ),
+        efficient=pd.Series([points[i].efficient for i in rows], dtype=bool),
         local=run.local,
         ideal=pd.Series(ideal, names),
         nadir=pd.Series(nadir, names),
@@ -89,4 +84,14 @@ def assemble(
         _values=values,
         _curve=curve,
         _sections=sections,
+        _unexplored=_unexplored(search, verdict) if plain and user.size == 2 else None,
     )
+
+
+def _unexplored(search: FrontMethod, verdict: Verdict) -> Floats | None:
+    """The outline of the region between the result and the outside, in the user's units."""
+    if not verdict.shortfall > 0:
+        return None
+    y, segments = objectives_of(verdict.points, 2), verdict.findings.segments
+    segments = np.zeros((0, 2, 2)) if segments is None else segments
+    return search.problem.to_user(search.enclosure.outline(y, segments, verdict.ranges))

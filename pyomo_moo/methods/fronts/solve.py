@@ -13,10 +13,12 @@ from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure, Interrupted, Stop
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.assemble import assemble
-from pyomo_moo.methods.fronts.base import Settings
+from pyomo_moo.methods.fronts.base import FrontMethod, Settings
 from pyomo_moo.methods.fronts.choice import choose
+from pyomo_moo.methods.fronts.verdict import judge
+from pyomo_moo.methods.fronts.watch import Watch
+from pyomo_moo.methods.opening import open_problem
 from pyomo_moo.problem.fingerprint import fingerprint
-from pyomo_moo.problem.ordering import working_problem
 from pyomo_moo.results.front import Front
 from pyomo_moo.results.variables import Selection
 
@@ -39,6 +41,8 @@ def solve(
     progress: Any = None,
     variables: Any = None,
     method_options: Mapping[str, Any] | None = None,
+    shortfall: float | None = None,
+    log: bool | str = False,
 ) -> Front:
     """The Pareto front of `model`, which is left as it was.
 
@@ -48,6 +52,9 @@ def solve(
     """
     if tolerance is not None:
         tolerance = check_number(tolerance, "tolerance", zero=True, below=1)
+    if shortfall is not None:
+        shortfall = check_number(shortfall, "shortfall", zero=True, below=1)
+        tolerance = shortfall if tolerance is None else tolerance
     if not isinstance(method_options, Mapping | None):
         raise InputError(f"method_options must be a mapping, not {method_options!r}.")
     run = Run(
@@ -58,11 +65,13 @@ def solve(
         workers=workers,
         executor=executor,
         progress=progress,
+        log=log,
     )
-    problem = working_problem(model, objectives, cone)
-    name, algorithm = choose(method, problem, method_options or {})
-    settings = Settings(Selection(problem, variables), tolerance, starts, method_options or {})
     with run:
+        problem = open_problem(run, model, objectives, cone)
+        name, algorithm = choose(method, problem, method_options or {})
+        selection = Selection(problem, variables)
+        settings = Settings(selection, tolerance, starts, method_options or {}, shortfall)
         if checkpoint is not None:
             # Limits, workers and the solver may change between runs: the answers still hold.
             options = {"method": name, "tolerance": tolerance, "starts": _plain(starts)}
@@ -73,24 +82,28 @@ def solve(
             ).tolist()
             run.keep_journal(checkpoint, fingerprint(problem), options)
         search = algorithm(problem, run, settings)
-        stop: Stop | None = None
-        try:
-            search.explore()
-        except Stop as early:
-            stop = early
-        except KeyboardInterrupt:
-            stop = Interrupted()
-        findings = search.findings()
-        if isinstance(stop, Failure) and not findings.points:
+        run.watch = Watch(search)
+        stop = _explore(search)
+        verdict = judge(search, stop)
+        if isinstance(stop, Failure) and not verdict.points:
             raise stop
-        run.report(len(findings.points), findings.gap)
-    reason = str(stop) if stop else findings.failure
-    front = assemble(search.problem, findings, settings.selection, run, name, reason)
+        run.progress.update(len(verdict.points), verdict.gap, verdict.shortfall)
+    front = assemble(search, verdict, name)
     if problem.user.size == 2:
         from pyomo_moo.methods.fronts.solution_at import solution_at
 
         front._solve_at = partial(solution_at, search.problem, front, solver, solver_options)
     return front
+
+
+def _explore(search: FrontMethod) -> Stop | None:
+    try:
+        search.explore()
+    except Stop as early:
+        return early
+    except KeyboardInterrupt:
+        return Interrupted()
+    return None
 
 
 def _plain(setting: Any) -> str:

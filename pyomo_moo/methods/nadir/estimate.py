@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pyomo_moo.arguments import check_choice
-from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.extremes.payoff import payoff_rows
 from pyomo_moo.methods.nadir.exact import worst_efficient_points
 from pyomo_moo.methods.nadir.walls import Walls
-from pyomo_moo.problem.problem import Kind, read_problem
+from pyomo_moo.methods.opening import opened
+from pyomo_moo.problem.problem import Kind
 from pyomo_moo.results.nadir import Nadir
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
@@ -36,14 +36,20 @@ def nadir(
     projections, as in `moo.project`.
     """
     check_choice(method, "method", ["exact", "walls", "payoff"])
-    problem = read_problem(model, objectives).minimised()
-    if method == "walls" and problem.kind is not Kind.LINEAR:
-        raise ModelError(
-            f"method='walls' takes linear programs only, and this model is {problem.kind}. "
-            "Use method='exact'."
-        )
-    names, size = problem.names, problem.size
-    with Run(solver, solver_options, workers=workers, executor=executor) as run:
+    with opened(
+        model,
+        objectives,
+        solver=solver,
+        solver_options=solver_options,
+        workers=workers,
+        executor=executor,
+    ) as (problem, run):
+        if method == "walls" and problem.kind is not Kind.LINEAR:
+            raise ModelError(
+                f"method='walls' takes linear programs only, and this model is {problem.kind}. "
+                "Use method='exact'."
+            )
+        names, size = problem.names, problem.size
         oracle = run.open(EpsilonConstraint.auxiliary(problem))
         payoff = list(payoff_rows(oracle))
         worst = [max(payoff, key=lambda row: row.y[k]) for k in range(size)]

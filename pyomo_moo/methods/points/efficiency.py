@@ -9,11 +9,10 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.oracle import Oracle
-from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.methods.extremes.payoff import ranges_of
+from pyomo_moo.methods.opening import opened
 from pyomo_moo.problem.current import current_point
-from pyomo_moo.problem.ordering import working_problem
 from pyomo_moo.results.efficiency import Efficiency
 from pyomo_moo.results.solution import Solution
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
@@ -79,11 +78,13 @@ def is_efficient(
     solver_options: Mapping[str, Any] | None = None,
 ) -> Efficiency:
     """Whether the variables' current values are efficient; if not, `.dominated_by` is better."""
-    problem = working_problem(model, objectives, cone)
-    x, f = current_point(problem)
-    y = problem.from_user(f)
-    y = np.where(problem.steps > 0, np.rint(y), y)
-    with Run(solver, solver_options) as run:
+    with opened(model, objectives, cone, solver=solver, solver_options=solver_options) as (
+        problem,
+        run,
+    ):
+        x, f = current_point(problem)
+        y = problem.from_user(f)
+        y = np.where(problem.steps > 0, np.rint(y), y)
         test = EfficiencyTest(run.open(EpsilonConstraint.auxiliary(problem)))
         test.measure(y, x)
         better = test.dominator(x, y)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.extremes.payoff import (
     best_alone,
@@ -14,9 +13,8 @@ from pyomo_moo.methods.extremes.payoff import (
     lexicographic_optimum,
     payoff_rows,
 )
-from pyomo_moo.methods.extremes.starts import conditioned
+from pyomo_moo.methods.opening import opened
 from pyomo_moo.problem.objectives import objective_index, read_vector
-from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.results.solution import Solution
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
@@ -36,23 +34,26 @@ def lexicographic(
     the fraction of its optimal value that an objective may give up for the later ones: one
     number, or one for each objective.
     """
-    problem = conditioned(read_problem(model, objectives).minimised())
-    single = isinstance(order, str) or hasattr(order, "ctype") or not hasattr(order, "__iter__")
-    listed = [] if order is None else [order] if single else order
-    ranked = [objective_index(key, problem.names, "order") for key in listed]
-    if len(set(ranked)) < len(ranked):
-        raise InputError("order names an objective more than once.")
-    ranked += [k for k in range(problem.size) if k not in ranked]
-    fractions = read_vector(slack, problem.names, "slack", missing=0.0, scalar=True)
-    if fractions.min() < 0:
-        raise InputError("slack must not be negative.")
-    with Run(solver, solver_options) as run:
+    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
+        ranked = _ranked(order, problem.names)
+        fractions = read_vector(slack, problem.names, "slack", missing=0.0, scalar=True)
+        if fractions.min() < 0:
+            raise InputError("slack must not be negative.")
         oracle = run.open(EpsilonConstraint.auxiliary(problem))
         outcome = lexicographic_optimum(oracle, ranked, slack=fractions)
         if fractions.any():
             # The last stage may have used up slack that bought it nothing.
             outcome = improve(oracle, outcome, np.ones(problem.size), outcome.y)
     return Solution._of(problem, outcome.x, outcome.f)
+
+
+def _ranked(order: Any, names: list[str]) -> list[int]:
+    single = isinstance(order, str) or hasattr(order, "ctype") or not hasattr(order, "__iter__")
+    listed = [] if order is None else [order] if single else order
+    ranked = [objective_index(key, names, "order") for key in listed]
+    if len(set(ranked)) < len(ranked):
+        raise InputError("order names an objective more than once.")
+    return ranked + [k for k in range(len(names)) if k not in ranked]
 
 
 def payoff_table(
@@ -66,8 +67,7 @@ def payoff_table(
 
     Ties are broken by the objectives after it, and then by those before it.
     """
-    problem = conditioned(read_problem(model, objectives).minimised())
-    with Run(solver, solver_options) as run:
+    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
         rows = [row.f for row in payoff_rows(run.open(EpsilonConstraint.auxiliary(problem)))]
     return pd.DataFrame(rows, index=problem.names, columns=problem.names)
 
@@ -80,7 +80,6 @@ def ideal(
     solver_options: Mapping[str, Any] | None = None,
 ) -> pd.Series:
     """The best value of each objective on its own."""
-    problem = conditioned(read_problem(model, objectives).minimised())
-    with Run(solver, solver_options) as run:
+    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
         optima = best_alone(run.open(EpsilonConstraint.auxiliary(problem)))
         return pd.Series([outcome.f[k] for k, outcome in enumerate(optima)], problem.names)

@@ -20,8 +20,9 @@ from pyomo_moo.methods.extremes.payoff import (
     ranges_of,
     require_optimum,
 )
+from pyomo_moo.methods.opening import open_problem, opened
 from pyomo_moo.problem.objectives import read_vector
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
 from pyomo_moo.results.solution import Solution
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from pyomo_moo.transforms.reference_point import ReferencePoint, read_weights
@@ -106,9 +107,9 @@ class Projector:
         solver: Any = "auto",
         solver_options: Mapping[str, Any] | None = None,
     ) -> None:
-        self._problem = read_problem(model, objectives).minimised()
         self._run = Run(solver, solver_options)
         try:
+            self._problem = open_problem(self._run, model, objectives)
             self._projection = Projection(self._problem, self._run, weights, rho)
         except BaseException as error:
             self._run.__exit__(type(error), error, None)
@@ -149,8 +150,7 @@ def project(
     `reference` may be attainable or not. `weights=None` scales each objective by its range in
     the payoff table. Trade-offs steeper than about `1 / rho` are out of reach.
     """
-    problem = read_problem(model, objectives).minimised()
-    wanted = problem.from_user(read_vector(reference, problem.names, "reference"))
-    with Run(solver, solver_options) as run:
+    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
+        wanted = problem.from_user(read_vector(reference, problem.names, "reference"))
         outcome = Projection(problem, run, weights, rho)(wanted)
     return Solution._of(problem, outcome.x, outcome.f)

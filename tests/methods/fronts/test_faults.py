@@ -47,7 +47,7 @@ def test_a_failure_at_any_solve_gives_a_partial_front(method, how):
             continue
         assert front.status == "partial"
         assert ("Ctrl-C" if how is press_ctrl_c else "not solved") in front.reason
-        for point in front.objectives.to_numpy():
+        for point in front.objectives[front.efficient].to_numpy():
             assert np.abs(whole - point).max(axis=1).min() < 1e-7
         if method in ("epsilon_constraint", "search_region") and len(front):
             assert not front.gap < true_gap(front.objectives, whole)
@@ -69,7 +69,7 @@ def test_a_real_interrupt_returns_the_points_so_far_and_restores_the_handler():
 
     sent = []
     front = moo.solve(integer_model(3, 2)[0], progress=interrupt_at_five)
-    assert (front.status, len(front)) == ("partial", 5)
+    assert (front.status, front.efficient.sum()) == ("partial", 5)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 

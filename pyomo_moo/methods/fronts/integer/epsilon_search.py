@@ -11,7 +11,6 @@ from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.methods.extremes.payoff import best_alone, improve, ranges_of
 from pyomo_moo.methods.fronts.base import FrontMethod, Point, Settings
-from pyomo_moo.methods.fronts.integer.incumbents import Incumbents
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
@@ -19,7 +18,7 @@ from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 class EpsilonSearch(FrontMethod):
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         super().__init__(problem, run, settings)
-        self.oracle = run.open(EpsilonConstraint.auxiliary(problem))
+        self.oracle = self.open_oracle(EpsilonConstraint)
         self.on_lattice = problem.steps > 0
         self.points: list[Point] = []
         self.y = np.zeros((0, problem.size))
@@ -29,7 +28,6 @@ class EpsilonSearch(FrontMethod):
         # The least difference that counts: a lattice's step, else what a solver can resolve.
         self.unit = np.ones(problem.size)
         self._noise = np.zeros(problem.size)
-        self._incumbents = Incumbents(problem.size, len(problem.variables))
 
     def default_tolerance(self, continuous: float) -> float:
         given = self.settings.tolerance
@@ -71,7 +69,6 @@ class EpsilonSearch(FrontMethod):
 
     def record(self, outcome: Outcome) -> None:
         """Adds an efficient point, unless it is known, and drops those that it dominates."""
-        self._incumbents.add(outcome.x, outcome.y)
         if (self.y <= outcome.y + self._noise).all(axis=1).any():
             return
         kept = np.flatnonzero(~(outcome.y <= self.y + self._noise).all(axis=1))
@@ -84,9 +81,8 @@ class EpsilonSearch(FrontMethod):
     def ask(self, weight: Floats, bound: Floats) -> Query:
         # Whole objective values stay within a bound half a step higher, whatever the rounding.
         eased = bound + np.where(self.on_lattice, 0.5, 0.0)
-        return self.oracle.query(
-            weight=weight, bound=eased, start=self._incumbents.best(weight, bound)
-        )
+        start = self.enclosure.inside.best(weight, bound)
+        return self.oracle.query(weight=weight, bound=eased, start=start.x if start else None)
 
     def solve(self, weight: Floats, bound: Floats) -> Outcome:
         outcome = self.oracle.solve(self.ask(weight, bound))
@@ -95,10 +91,7 @@ class EpsilonSearch(FrontMethod):
                 raise Failure(f"{self.oracle.name} returned a point beyond the bounds it was set")
             if self.on_lattice.all() and outcome.value - outcome.bound > weight.max() / 2:
                 self.oracle.exact = False  # the solver's own tolerance exceeds a whole step
-            self._incumbents.add(outcome.x, outcome.y)
-            for x in outcome.incumbents:
-                self._incumbents.add(x, self.problem.form.costs @ x + self.problem.form.constants)
-        elif self._incumbents.best(weight, bound - 2 * self._noise) is not None:
+        elif self.enclosure.inside.best(weight, bound - 2 * self._noise) is not None:
             raise Failure(
                 f"{self.oracle.name} called a subproblem {outcome.status} that has a known solution"
             )

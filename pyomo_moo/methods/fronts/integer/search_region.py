@@ -136,5 +136,11 @@ class SearchRegion(EpsilonSearch):
                 gap = min(shortfall / self.share, 1.0)
                 notes = ["The proof covers only the objectives in which these points are worse."]
         return Findings(
-            self.points, gap, proven=True, complete=not gap, ideal=self.ideal, notes=notes
+            self.points,
+            gap,
+            proven=True,
+            complete=not gap,
+            ideal=self.ideal,
+            notes=notes,
+            margin=shortfall * self.scale,
         )

@@ -9,6 +9,7 @@ from math import inf
 import numpy as np
 
 from pyomo_moo.arrays import Floats
+from pyomo_moo.engine.corners import split
 
 
 class Zones:
@@ -31,17 +32,9 @@ class Zones:
 
     def add_point(self, y: Floats) -> None:
         """Replaces each zone that holds `y` by its parts that `y` does not dominate."""
-        holds = (y < self.upper).all(axis=1)
-        kept, parts = self.upper[~holds], []
-        for j in range(len(y)):
-            children = self.upper[holds]
-            children[:, j] = y[j]
-            children = np.unique(children, axis=0)
-            rivals = np.vstack([children, kept[kept[:, j] == y[j]]])
-            inside = (children[:, None] <= rivals).all(axis=2).sum(axis=1)
-            parts.append(children[inside == 1])
-        new = np.vstack(parts)
-        self._keep(np.vstack([kept, new]), np.append(self.depth[~holds], self._depths(new)))
+        kept, new = split(self.upper, y)
+        depth = np.append(self.depth[kept], self._depths(new))
+        self._keep(np.vstack([self.upper[kept], new]), depth)
 
     def add_empty(self, corner: Floats) -> None:
         self.empty = np.vstack([self.empty, corner])

@@ -8,7 +8,7 @@ pivoting. Honours `tolerance`, `max_points` and `time_limit`.
 
 from collections.abc import Mapping
 from itertools import compress
-from math import inf, nan
+from math import inf, isnan, nan
 from typing import Any, ClassVar
 
 import numpy as np
@@ -42,7 +42,7 @@ class DualBenson(FrontMethod):
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         super().__init__(problem, run, settings)
-        self.oracle = run.open(WeightedSum.auxiliary(problem))
+        self.oracle = self.open_oracle(WeightedSum)
         self.tolerance = settings.tolerance or 0.0
         self.points: list[Point] = []
         self.gap = nan
@@ -266,6 +266,7 @@ class DualBenson(FrontMethod):
             proven=True,
             complete=gap == 0,
             ideal=self.ideal,
+            margin=None if isnan(gap) else gap * np.ptp(self.y, axis=0),
             curve=self._curve(),
             directions=self.directions,
             notes=notes,

@@ -11,7 +11,7 @@ from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.extremes.local import LocalSearch
-from pyomo_moo.methods.extremes.starts import Starts, conditioned
+from pyomo_moo.methods.extremes.starts import Starts
 from pyomo_moo.methods.fronts.base import FrontMethod, Settings
 from pyomo_moo.problem.problem import Kind, Problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
@@ -26,7 +26,7 @@ class SmoothMethod(FrontMethod):
     default_tolerance = tolerances.MANY_OBJECTIVES_GAP
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
-        super().__init__(conditioned(problem), run, settings)
+        super().__init__(problem, run, settings)
         starts = Starts(self.problem, settings.starts, self.options["seed"])
         asked = self.default_tolerance if settings.tolerance is None else settings.tolerance
         if not (asked or run.limited):
@@ -34,7 +34,7 @@ class SmoothMethod(FrontMethod):
                 "tolerance=0 asks for every point of a nonlinear front, and there is no end to "
                 "them. Give a tolerance above 0, max_points or time_limit."
             )
-        self.search = LocalSearch(run.open(EpsilonConstraint.auxiliary(self.problem)), starts)
+        self.search = LocalSearch(self.open_oracle(EpsilonConstraint), starts)
         self.finest = max(tolerances.FINEST_GAP, 10 * self.search.oracle.precision)
         self.tolerance = max(asked, self.finest)
         self.notes: list[str] = []

@@ -1,0 +1,28 @@
+"""The one way in which a public function reads its model and starts its run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo_moo.engine.run import Run
+from pyomo_moo.methods.extremes.starts import conditioned
+from pyomo_moo.problem.ordering import ordered
+from pyomo_moo.problem.problem import Problem, read_problem
+
+# As a `cone`: the Pareto order, even if the model has an `ordering_cone`.
+PARETO: Any = object()
+
+
+def open_problem(run: Run, model: Any, objectives: Any, cone: Any = PARETO) -> Problem:
+    """The working problem: every objective minimised and scaled, in the order of `cone`."""
+    user = read_problem(model, objectives)
+    return conditioned(user.minimised() if cone is PARETO else ordered(user, cone))
+
+
+@contextmanager
+def opened(
+    model: Any, objectives: Any, cone: Any = PARETO, **running: Any
+) -> Iterator[tuple[Problem, Run]]:
+    """`running` holds the arguments of `Run`, whose limits cover the reading too."""
+    with Run(**running) as run:
+        yield open_problem(run, model, objectives, cone), run
