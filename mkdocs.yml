@@ -1,7 +1,36 @@
 site_name: pyomo-moo
 site_description: Pareto fronts, nadir points and utilities for Pyomo models with several objectives
 theme:
-  name: readthedocs
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections, navigation.footer, toc.follow]
+exclude_docs: /hooks/
+hooks: [docs/hooks/reference.py]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_options: { warn_missing_types: false }
+            docstring_section_style: list
+            filters: ["!^_", "^__call__$"]
+            heading_level: 3
+            inherited_members: true
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
 validation:
   omitted_files: warn
   unrecognized_links: warn

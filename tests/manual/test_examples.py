@@ -4,8 +4,6 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -68,10 +66,3 @@ def test_notebook(folder):
     nbformat.validate(notebook)
     nbclient.execute(notebook, cwd=str(folder), timeout=300)
     assert (folder / "plans.html").exists()
-
-
-def test_the_manual_builds_without_a_warning(tmp_path):
-    pytest.importorskip("mkdocs")
-    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", str(tmp_path)]
-    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert built.returncode == 0, built.stderr

@@ -1,57 +1,43 @@
-"""The reference pages name everything that is public, as the code has it."""
+"""The manual builds, and its reference pages show everything that is public."""
 
-import inspect
+import html
 import re
-from operator import attrgetter
+import runpy
+import subprocess
+import sys
 from pathlib import Path
-from pkgutil import resolve_name
+from types import SimpleNamespace
 
-import pyomo.environ as pyo
 import pytest
 import typer
 
-import pyomo_moo as moo
 from pyomo_moo.cli import app
 from pyomo_moo.cli.exits import Exit
 from pyomo_moo.methods.fronts.choice import METHODS
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = (DOCS / "reference.md").read_text("utf-8")
-NAMES = [name for name in moo.__all__ if name != "uta"] + [f"uta.{n}" for n in moo.uta.__all__]
-NOT_CALLED = ("Front", "Solution", "Cone")
+hook = SimpleNamespace(**runpy.run_path(str(DOCS / "hooks" / "reference.py")))
 
 
-def signature(name):
-    found = inspect.signature(attrgetter(name)(moo))
-    bare = [p.replace(annotation=p.empty) for p in found.parameters.values()]
-    return f"moo.{name}{inspect.Signature(bare)}".replace("'", '"')
+def test_the_manual_builds_without_a_warning_and_shows_every_public_name(tmp_path):
+    pytest.importorskip("mkdocstrings")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", str(tmp_path)]
+    built = subprocess.run(command, cwd=DOCS.parent, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+    page = (tmp_path / "reference" / "index.html").read_text("utf-8")
+    headings = {
+        html.unescape(re.sub(r"<[^>]*>|&para;", "", heading)).split()[0]
+        for heading in re.findall(r"(?s)<h3.*?</h3>", page)
+    }
+    assert {*hook.public_names(), *hook.transformations(), "Nadir", "Criticality"} <= headings
+    assert all(f"<code>{name}</code>" in page for name in METHODS)
 
 
-def on_page(word):
-    return re.search(rf"`{re.escape(word)}[`(]", PAGE)
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_every_public_name_is_there_with_its_signature(name):
-    if name in NOT_CALLED or name.endswith("Error"):
-        assert on_page(f"moo.{name}")
-    else:
-        assert f"`{signature(name)}`" in PAGE, f"docs/reference.md needs `{signature(name)}`"
-
-
-@pytest.mark.parametrize("name", [*NOT_CALLED, "Projector", "uta.Utility"])
-def test_every_public_member_is_there(name):
-    cls = attrgetter(name)(moo)
-    members = {*dir(cls), *inspect.get_annotations(cls)}
-    assert [m for m in members if not m.startswith("_") and not on_page(m)] == []
-
-
-def test_every_method_option_and_transformation_is_there():
-    for name, path in METHODS.items():
-        options = resolve_name(f"pyomo_moo.methods.fronts.{path}").defaults
-        row = re.search(rf"(?m)^\| `{name}` \|.*\|(.*)\|$", PAGE)
-        assert row and set(re.findall(r"`(\w+)`", row[1])) == set(options), name
-    assert all(on_page(name) for name in pyo.TransformationFactory if name.startswith("moo."))
+def test_a_public_name_that_the_page_does_not_place_is_shown_at_its_end():
+    page = SimpleNamespace(file=SimpleNamespace(src_uri="reference.md"))
+    placed, others = hook.on_page_markdown("::: moo.solve\n", page).split("## Other names")
+    assert "heading: moo.solve\n" in placed and "heading: moo.solve\n" not in others
+    assert "heading: moo.uta.fit\n" in others
 
 
 def test_every_command_flag_of_solve_and_exit_code_is_there():
