@@ -4,7 +4,9 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections, navigation.footer, toc.follow]
-exclude_docs: /hooks/
+exclude_docs: |
+  /hooks/
+  *.py
 hooks: [docs/hooks/reference.py]
 plugins:
   - search
@@ -39,6 +41,7 @@ nav:
   - Home: index.md
   - Using it:
       - Adding a second objective: first-front.md
+      - How far to trust a front: trust.md
       - Which method fits: methods.md
       - Command line: command-line.md
       - Plots and the report: report.md
