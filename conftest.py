@@ -1,4 +1,4 @@
-"""What the docstrings' examples start with: the usual imports, and a folder that has `models/`."""
+"""What examples start with: a folder that has `models/`, and in a docstring the usual imports."""
 
 import os
 import shutil
@@ -9,21 +9,25 @@ import pytest
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
-@pytest.fixture(autouse=True)
-def _docstring_example(request):
-    if not isinstance(request.node, pytest.DoctestItem):
-        yield
-        return
-    import numpy as np
-    import pandas as pd
-    import pyomo.environ as pyo
+@pytest.fixture
+def beside_models(tmp_path, monkeypatch):
+    """A working folder that looks like the repository's root to an example."""
     from matplotlib import pyplot
 
-    import pyomo_moo as moo
-
-    request.getfixturevalue("doctest_namespace").update(moo=moo, np=np, pd=pd, pyo=pyo)
-    folder = request.getfixturevalue("tmp_path")
-    shutil.copytree(Path(__file__).parent / "models", folder / "models")
-    request.getfixturevalue("monkeypatch").chdir(folder)
-    yield
+    shutil.copytree(Path(__file__).parent / "models", tmp_path / "models")
+    monkeypatch.chdir(tmp_path)
+    yield tmp_path
     pyplot.close("all")
+
+
+@pytest.fixture(autouse=True)
+def _docstring_example(request):
+    if isinstance(request.node, pytest.DoctestItem):
+        import numpy as np
+        import pandas as pd
+        import pyomo.environ as pyo
+
+        import pyomo_moo as moo
+
+        request.getfixturevalue("doctest_namespace").update(moo=moo, np=np, pd=pd, pyo=pyo)
+        request.getfixturevalue("beside_models")
