@@ -19,7 +19,7 @@ class LinearBackend(Backend):
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)
         self.program = auxiliary.program
-        self.is_integer = bool(self.program.integer.any())
+        self.is_integer = bool(auxiliary.is_integer)
         self._loaded: Instance | None = None
 
     def load(self, instance: Instance) -> None:

@@ -37,6 +37,8 @@ _GLPSOL_PRUNING = 1e-7  # relative to the incumbent; its command line cannot cha
 
 
 class PyomoSolver(Backend):
+    takes_sos = True  # `registry.takes_sos` knows which of them do
+
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any], solver: Any) -> None:
         super().__init__(auxiliary, options)
         self._solver = find_solver(solver, auxiliary.is_linear)
@@ -82,7 +84,13 @@ class PyomoSolver(Backend):
         parts = (auxiliary.block, auxiliary.objective, auxiliary.knobs, auxiliary.rows)
         columns = [*problem.variables, *auxiliary.variables]
         with LoggingIntercept(module="pyomo"):
-            model, self._columns, copies = deepcopy((problem.model, columns, parts))
+            model, additions, replaced, self._columns, copies = deepcopy(
+                (problem.model, problem.additions, problem.replaced, columns, parts)
+            )
+        for constraint in replaced:
+            constraint.deactivate()
+        if additions is not None:
+            model.add_component(unique_component_name(model, "moo_additions"), additions)
         block, self._objective, self._knobs, self._rows = copies
         for objective in model.component_data_objects(pyo.Objective, active=True):
             objective.deactivate()

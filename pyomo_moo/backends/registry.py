@@ -40,6 +40,7 @@ BACKENDS = {
 }
 _LINEAR = ("highs", "glpk", "scip")
 _PYOMO_PREFIX = "pyomo:"
+_SOS_FAMILIES = ("scip", "cbc", "gurobi", "cplex", "xpress")
 _GLPK_SPREAD = 1e5
 
 
@@ -54,6 +55,8 @@ class Recipe:
 
     def open(self, auxiliary: Auxiliary) -> Backend:
         backend = self.factory(auxiliary, self.options)
+        if auxiliary.sos and not backend.takes_sos:
+            raise ModelError(f"{backend.name} cannot take the SOS '{auxiliary.sos[0].name}'.")
         if self.verbose:
             backend.show_output()
         return backend
@@ -66,6 +69,14 @@ class Recipe:
     def safe(self) -> bool:
         """Whether these are a strong solver's own settings, which are tuned for hard models."""
         return self.profile == "default"
+
+
+def takes_sos(solver: Any) -> bool:
+    """Whether SOS constraints can be left to the solver. Pyomo's newer interfaces may drop them."""
+    if isinstance(solver, type):
+        return bool(getattr(solver, "takes_sos", False))
+    name = solver if isinstance(solver, str) else getattr(solver, "name", "")
+    return str(name).removeprefix(_PYOMO_PREFIX).removesuffix("_persistent") in _SOS_FAMILIES
 
 
 def recipes(solver: Any, options: Mapping[str, Any], auxiliary: Auxiliary) -> list[Recipe]:

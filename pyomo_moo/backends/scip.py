@@ -39,6 +39,7 @@ class Scip(LinearBackend):
     """Besides SCIP's parameters, the options `heuristics` and `separating` take False."""
 
     name = "scip"
+    takes_sos = True
     profiles: ClassVar = {"lean": _LEAN, "default": {}}
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
@@ -75,6 +76,9 @@ class Scip(LinearBackend):
         for first, last in zip(matrix.indptr, matrix.indptr[1:], strict=False):
             body = self._sum(matrix.indices[first:last], matrix.data[first:last])
             self._rows.append(scip.addCons(pyscipopt.ExprCons(body, -_INFINITY, _INFINITY)))
+        for _, level, members in self.auxiliary.sos:
+            add = scip.addConsSOS1 if level == 1 else scip.addConsSOS2
+            add([self._columns[j] for j in members], list(range(1, len(members) + 1)))
         self._cost = np.zeros(len(self._columns))
         columns = np.arange(len(self._columns))
         self.set_costs(columns, instance.cost)

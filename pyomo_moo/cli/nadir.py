@@ -1,5 +1,6 @@
 """`pyomo-moo nadir`."""
 
+import time
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +23,10 @@ def nadir(
     solver_option: options.SolverOptions = None,
     workers: options.Workers = 1,
     encoding: options.Encoding = None,
+    time_limit: options.TimeLimit = None,
+    starts: options.Starts = None,
+    log: options.Log = False,
+    solver_log: options.SolverLog = False,
 ) -> None:
     """Print the ideal point, two estimates of the nadir point, and its exact value.
 
@@ -34,15 +39,25 @@ def nadir(
         "objectives": objective or None,
         "solver": solver,
         "workers": workers,
+        "starts": starts,
+        "log": "solver" if solver_log else log,
     }
     arguments["solver_options"] = options.parse_pairs(solver_option, "--solver-option")
+    started = time.perf_counter()
+
+    def run(method: str, share: float) -> Any:
+        if time_limit is None or time_limit <= 0:
+            return moo.nadir(loaded, method, time_limit=time_limit, **arguments)
+        left = max(time_limit - (time.perf_counter() - started), time_limit / 20)
+        return moo.nadir(loaded, method, time_limit=share * left, **arguments)
+
     with results_only():
-        payoff = moo.nadir(loaded, "payoff", **arguments)
+        payoff = run("payoff", 1 / 3)
         try:
-            walls = moo.nadir(loaded, "walls", **arguments)
+            walls = run("walls", 1 / 2)
         except ModelError:  # the payoff table took the model, so it is only not an LP
             walls = None
-        exact = moo.nadir(loaded, "exact", **arguments)
+        exact = run("exact", 1)
     columns = {"ideal": payoff.ideal, "payoff": payoff.values, "walls": walls and walls.values}
     if as_json:
         details = {"wall_table": walls and walls.table} if show_walls else {}

@@ -40,6 +40,13 @@ TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", metavar="SECONDS", help="Stop then, with what has been found."),
 ]
+Starts = Annotated[
+    int | None, typer.Option(metavar="N", help="Starting points, for a nonconvex nonlinear model.")
+]
+Log = Annotated[bool, typer.Option("--log", help="Print a line for each solve, to stderr.")]
+SolverLog = Annotated[
+    bool, typer.Option("--solver-log", help="As --log, with the solver's own output too.")
+]
 Workers = Annotated[
     int, typer.Option("--workers", metavar="N", help="Processes that solve at the same time.")
 ]

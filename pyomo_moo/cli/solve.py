@@ -42,8 +42,16 @@ Tolerance = Annotated[
     ),
 ]
 MaxPoints = Annotated[int | None, typer.Option(metavar="N", help="Stop at N well-spread points.")]
-Starts = Annotated[
-    int | None, typer.Option(metavar="N", help="Starting points, for a nonconvex nonlinear model.")
+Shortfall = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SHARE",
+        help="Stop once no plan can be better than the front by this share of the ranges.",
+    ),
+]
+Worst = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=VALUE", help="An objective's worst acceptable value; repeatable."),
 ]
 Generators = Annotated[
     list[str] | None,
@@ -86,7 +94,7 @@ def solve(
     method_option: MethodOptions = None,
     solver: options.Solver = "auto",
     solver_option: options.SolverOptions = None,
-    starts: Starts = None,
+    starts: options.Starts = None,
     cone_generator: Generators = None,
     cone_inequality: Inequalities = None,
     workers: options.Workers = 1,
@@ -96,6 +104,10 @@ def solve(
     progress: Progress = None,
     rows: Rows = 30,
     encoding: options.Encoding = None,
+    shortfall: Shortfall = None,
+    worst: Worst = None,
+    log: options.Log = False,
+    solver_log: options.SolverLog = False,
 ) -> None:
     """Find the Pareto front of a model.
 
@@ -116,6 +128,8 @@ def solve(
     arguments: dict[str, Any] = {
         "solver_options": options.parse_pairs(solver_option, "--solver-option"),
         "method_options": options.parse_pairs(method_option, "--method-option"),
+        "worst": options.parse_pairs(worst, "--worst") or None,
+        "log": "solver" if solver_log else log,
         "cone": _cone(cone_generator, cone_inequality),
     }
     loaded = options.load_model(model, data, encoding)
@@ -126,6 +140,7 @@ def solve(
             objectives=objective or None,
             solver=solver,
             tolerance=tolerance,
+            shortfall=shortfall,
             max_points=max_points,
             time_limit=time_limit,
             starts=starts,
@@ -183,7 +198,11 @@ def deliver(
 
 def _describe(front: Front, variables: bool) -> dict[str, Any]:
     names = ("status", "reason", "gap", "proven", "local", "senses", "ideal", "nadir")
-    described = {name: getattr(front, name) for name in (*names, "objectives", "directions")}
+    described = {
+        name: getattr(front, name)
+        for name in (*names, "shortfall", "ranges", "objectives", "directions")
+    }
+    described["efficient"] = front.efficient.tolist()
     described |= {"summary": front.summary(), "stats": asdict(front.stats)}
     return described | ({"variables": front.variables} if variables else {})
 
@@ -195,6 +214,9 @@ def _print_front(front: Front, rows: int, variables: bool) -> None:
 
     print_text(front.summary() + "\n")
     table = front.objectives.rename(columns=lambda name: f"{name} ({front.senses[name]})")
+    if 0 < front.efficient.sum() < len(front):
+        proof = front.efficient.map({True: "proven", False: "not proven"}).rename("efficient")
+        table = pd.concat([table, proof], axis=1)
     if variables:
         table = pd.concat([table, front.variables.iloc[:, :_PRINTED_VARIABLES]], axis=1)
     if len(front):

@@ -6,7 +6,6 @@ relaxation and take the best feasible one. Given that incumbent, a solver has li
 but prove it, and the variables whose reduced costs exceed the gap need not be offered at all.
 """
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -28,15 +27,14 @@ _FIRST_TRIES = 8
 class CoreSearch:
     def __init__(self, auxiliary: Auxiliary) -> None:
         self._program = auxiliary.program
-        relaxed = copy(auxiliary)
-        continuous = np.zeros_like(self._program.integer)
-        relaxed.program = replace(self._program, integer=continuous, first_block_row=0, sign=1.0)
+        relaxed = auxiliary.relaxed()
+        relaxed.program = replace(relaxed.program, first_block_row=0, sign=1.0)
         self._relaxation = BACKENDS["highs"].load()(relaxed, {})
         self._tries = self._successes = 0
 
     @staticmethod
     def suits(auxiliary: Auxiliary) -> bool:
-        if not (auxiliary.is_linear and auxiliary.is_integer):
+        if auxiliary.sos or not (auxiliary.is_linear and auxiliary.is_integer):
             return False
         rows, columns = auxiliary.program.pattern.shape
         small = rows <= _MOST_ROWS and columns <= _MOST_COLUMNS

@@ -32,7 +32,7 @@ class Proof(NamedTuple):
 class Enclosure:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        room = _INTEGER_BYTES if problem.integer.any() else _CONTINUOUS_BYTES
+        room = _INTEGER_BYTES if problem.is_discrete else _CONTINUOUS_BYTES
         self.inside = Inside(problem.size, len(problem.variables), room)
         self.outside = Outside(problem.steps > 0)
         # Two objectives: pieces, each as its left and right end, whose every blend is feasible.

@@ -1,15 +1,18 @@
 """Checkpoints: an SQLite file that holds the answer to every subproblem solved so far.
 
 A resumed run starts from the beginning and is answered from the file until it catches up,
-which works alike for every method. Format version 1: the table `run` has the `version`, the
-`model` fingerprint, the `options` and the `plan`; the table `answers` has a JSON
-header and the compressed little-endian arrays that it lists, under the query's hash.
+which works alike for every method. The table `run` has the format's `version`, the `model`
+fingerprint, the `options` and the `plan`; the table `answers` has a JSON header and the
+compressed little-endian arrays that it lists, under the query's hash. Version 2 adds the
+header's `cut`, and answers to no query under random keys: those of unfinished solves.
 """
 
 import json
 import sqlite3
+import uuid
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,7 +24,7 @@ from pyomo_moo.engine.race import Answer
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.errors import InputError
 
-VERSION = 1
+VERSION = 2
 _APPLICATION_ID = 0x706D6F6F
 _ARRAYS = ("x", "duals", "y", "f", "multipliers", "basis")
 
@@ -75,14 +78,21 @@ class Journal:
         # Each answer is one transaction; the log spares it a wait for the disk.
         file.execute("PRAGMA journal_mode = WAL")
         file.execute("PRAGMA synchronous = NORMAL")
+        self._version = version
         return json.loads(old_plan)
 
     def __contains__(self, key: bytes) -> bool:
         return key in self._keys
 
     def recall(self, key: bytes) -> Answer | None:
-        if key not in self._keys:
-            return None
+        found = self._read(key) if key in self._keys else None
+        return found[0] if found else None
+
+    def everything(self) -> Iterator[tuple[Answer, list[float] | None]]:
+        """Every answer, with its cut if it has one."""
+        return filter(None, map(self._read, sorted(self._keys)))
+
+    def _read(self, key: bytes) -> tuple[Answer, list[float] | None] | None:
         try:
             text, packed = self._file.execute(
                 "SELECT header, arrays FROM answers WHERE query = ?", (key,)
@@ -94,12 +104,13 @@ class Journal:
             for name, length in header["lengths"].items():
                 array, numbers = numbers[:length], numbers[length:]
                 setattr(outcome, name, array.astype(int if name == "basis" else float))
-            return Answer(outcome, 0.0, header["solver"], header["profile"], header["exact"])
+            answer = Answer(outcome, 0.0, header["solver"], header["profile"], header["exact"])
+            return answer, header.get("cut")
         except (sqlite3.Error, zlib.error, ValueError, KeyError, TypeError):
             return None  # a damaged answer is solved again
 
-    def record(self, key: bytes, answer: Answer) -> None:
-        outcome = answer.outcome
+    def record(self, key: bytes | None, answer: Answer, cut: list[float] | None) -> None:
+        key, outcome = key or uuid.uuid4().bytes, answer.outcome
         arrays = {name: a for name in _ARRAYS if (a := getattr(outcome, name)) is not None}
         header = {
             "status": outcome.status,
@@ -108,10 +119,14 @@ class Journal:
             "solver": answer.solver,
             "profile": answer.profile,
             "exact": bool(answer.exact),
+            "cut": cut,
             "lengths": {name: len(array) for name, array in arrays.items()},
         }
         packed = zlib.compress(np.concatenate(list(arrays.values())).astype("<f8").tobytes(), 1)
         try:
+            if self._version < VERSION:
+                self._file.execute("UPDATE run SET version = ?", (VERSION,))
+                self._version = VERSION
             self._file.execute(
                 "INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", (key, json.dumps(header), packed)
             )
@@ -121,3 +136,14 @@ class Journal:
 
     def close(self) -> None:
         self._file.close()
+
+
+def saved_method(path: Any) -> str | None:
+    """The method that an existing checkpoint was made with. `Journal` reports a bad file."""
+    if not (isinstance(path, str | PathLike) and Path(path).is_file()):
+        return None
+    try:
+        with closing(sqlite3.connect(Path(path).absolute())) as file:
+            return json.loads(file.execute("SELECT options FROM run").fetchone()[0])["method"]
+    except (sqlite3.Error, ValueError, KeyError, TypeError):
+        return None

@@ -7,7 +7,7 @@ from typing import Any
 from pyomo_moo.arguments import check_count, check_number
 from pyomo_moo.engine.log import Log
 from pyomo_moo.engine.race import Answer
-from pyomo_moo.engine.stop import Full, Interrupted, Stop
+from pyomo_moo.engine.stop import Full, Interrupted, OutOfTime
 
 
 class Limits:
@@ -19,6 +19,9 @@ class Limits:
         # Whether a limit, or `max_points`, may end the run, so that points should be spread.
         self.counted = self.max_points < inf
         self.limited = self.counted or self.time_limit < inf
+        # If set, about so many solves are to come, and each must leave time for the others.
+        self.stages = 0
+        self.cut_short = False  # whether the time limit made one of them settle for less
         self.solves = 0
         self.solver_seconds = 0.0
         self._interrupted = False
@@ -37,6 +40,11 @@ class Limits:
     def remaining(self) -> float:
         return self.time_limit - self.seconds
 
+    def take_stage(self) -> float:
+        """The seconds for the next solve. Early ones matter most, and get twice an even share."""
+        stages, self.stages = self.stages, max(self.stages - 1, 1)
+        return self.remaining * min(2 / (stages + 1), 1)
+
     def interrupted(self) -> bool:
         return self._interrupted
 
@@ -45,7 +53,7 @@ class Limits:
         if self._interrupted:
             raise Interrupted
         if self.remaining <= 0:
-            raise Stop(f"time_limit of {self.time_limit:g} s reached")
+            raise OutOfTime(f"time_limit of {self.time_limit:g} s reached")
 
     def make_room(self, points: int) -> None:
         """Raises `Stop` unless one more point may join the `points` held."""

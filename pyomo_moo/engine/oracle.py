@@ -9,8 +9,6 @@ from itertools import chain, islice
 from math import inf
 from typing import Any
 
-import numpy as np
-
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.backends.registry import Recipe
@@ -20,6 +18,7 @@ from pyomo_moo.engine.limits import Limits
 from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.race import Answer, Race
 from pyomo_moo.engine.remote import Remote
+from pyomo_moo.engine.resume import portable_cut
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.auxiliary import Auxiliary
 
@@ -47,6 +46,7 @@ class Oracle:
         self._race = Race(auxiliary, recipes, limits.interrupted)
         self._remote = Remote(limits, pool, auxiliary, self._race) if pool else None
         self.enclosure: Enclosure | None = None
+        self.starts: Any = None  # the user's, for a local solver
         backend = self._race.first
         self.name, self.profile = backend.name, recipes[0].profile
         self.exact, self.local, self.precision = backend.exact, backend.local, backend.precision
@@ -70,21 +70,39 @@ class Oracle:
         if answer is not None:
             return self._learn(query, answer)
         limits.check()
+        if (
+            limits.stages
+            and limits.time_limit < inf
+            and self.auxiliary.is_integer
+            and (settled := self._settle(query))
+        ):
+            return settled
         answer = (self._remote.take(key) if self._remote else None) or self._ask(query)
         outcome = self._learn(query, answer)
         if outcome.status in (Status.STOPPED, Status.FAILED):
+            self._keep(query, answer)
             limits.check()
             if not may_fail:
                 raise Failure(f"a subproblem was not solved ({outcome.message or self.name})")
             return Outcome(Status.FAILED, message=outcome.message)
-        if journal:
-            journal.record(key, answer)
+        self._keep(query, answer, key)
         return outcome
 
     def attempt(self, query: Query) -> Outcome:
         """One try within the query's own `time_limit` and `gap`. Any status may come back."""
         self.limits.check()
-        return self._learn(query, self._ask(query))
+        answer = self._ask(query)
+        outcome = self._learn(query, answer)
+        self._keep(query, answer)
+        return outcome
+
+    def _settle(self, query: Query) -> Outcome | None:
+        """Solves within one stage's share of the time, and takes the best plan for the optimum."""
+        outcome = self.attempt(replace(query, time_limit=self.limits.take_stage()))
+        if outcome.status is Status.STOPPED and outcome.has_plan:
+            self.exact, self.limits.cut_short = False, True
+            return replace(outcome, status=Status.OPTIMAL)
+        return None if outcome.status in (Status.STOPPED, Status.FAILED) else outcome
 
     def _ask(self, query: Query) -> Answer:
         seconds = min(query.time_limit, self.limits.remaining)
@@ -103,14 +121,25 @@ class Oracle:
             outcome.f = auxiliary.problem.to_user(outcome.y)
         if self.enclosure:
             self.enclosure.add_plans(outcome)
-            if not (self.local or query.column_bounds):
-                weight = query.knobs[auxiliary.knob_slices["weight"]]
-                cap = np.full(len(weight), inf)
-                if "bound" in auxiliary.knob_slices:
-                    cap = query.knobs[auxiliary.knob_slices["bound"]]
+            if region := self._region(query):
                 convex = auxiliary.is_linear and not auxiliary.is_integer
-                self.enclosure.add_bound(weight, cap, outcome, convex)
+                self.enclosure.add_bound(*region, outcome, convex)
         return outcome
+
+    def _region(self, query: Query) -> tuple[Floats, Floats] | None:
+        """The query's weights and caps, if its bound holds for every plan within those."""
+        if self.enclosure is None or self.local or query.column_bounds:
+            return None
+        slices = self.auxiliary.knob_slices
+        weight = query.knobs[slices["weight"]]
+        return weight, query.knobs[slices["bound"]] if "bound" in slices else weight + inf
+
+    def _keep(self, query: Query, answer: Answer, key: bytes | None = None) -> None:
+        """Without a `key`, the answer only joins the enclosure of a resumed run."""
+        if self._journal and (key or answer.outcome.status is not Status.FAILED):
+            region = self._region(query)
+            cut = region and portable_cut(self.auxiliary.problem, *region, answer.outcome)
+            self._journal.record(key, answer, cut)
 
     def solve_all(self, queries: Iterable[Query], *, may_fail: bool = False) -> Iterator[Outcome]:
         """The outcomes in order, each as soon as it is there. The caller may stop early."""

@@ -43,10 +43,11 @@ class Run(Limits):
         executor: Any = None,
         progress: Any = False,
         log: Any = False,
+        starts: Any = None,
     ) -> None:
         if not isinstance(solver_options, Mapping | None):
             raise InputError(f"solver_options must be a mapping, not {solver_options!r}.")
-        self.solver = solver
+        self.solver, self.starts = solver, starts
         self.solver_options = dict(solver_options or {})
         super().__init__(time_limit, max_points, log)
         self.parallel = check_count(workers, "workers") > 1 or executor is not None
@@ -99,7 +100,7 @@ class Run(Limits):
             for recipe in recipes(solver or self.solver, options, auxiliary)
         ]
         oracle = Oracle(auxiliary, ways, self, self.pool, self.journal, len(self.oracles))
-        oracle.enclosure = enclosure
+        oracle.enclosure, oracle.starts = enclosure, self.starts
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
         return oracle

@@ -29,3 +29,7 @@ class Full(Stop):
 
 class Reached(Stop):
     """The shortfall that was asked for is proven, so the run has ended as it should."""
+
+
+class OutOfTime(Stop):
+    """The run's `time_limit` has passed."""

@@ -78,6 +78,12 @@ def _attempt(backend: Backend, query: Query) -> Outcome:
         raise
     except Exception as error:  # whatever a solver throws, the points found so far survive
         return Outcome(Status.FAILED, message=f"{backend.name}: {type(error).__name__}: {error}")
+    if sets := backend.auxiliary.sos:
+        outcome.incumbents = [
+            x for x in outcome.incumbents if not any(sos.is_broken(x) for sos in sets)
+        ]
+        for broken in (sos for sos in sets if outcome.has_plan and sos.is_broken(outcome.x)):
+            return Outcome(Status.FAILED, message=f"{backend.name} broke '{broken.name}'")
     if outcome.optimal and isnan(outcome.bound) and backend.exact and not query.gap:
         outcome.bound = outcome.value
     return outcome

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from pyomo_moo.backends.registry import takes_sos
 from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.extremes.starts import conditioned
 from pyomo_moo.problem.ordering import ordered
@@ -13,9 +14,13 @@ from pyomo_moo.problem.problem import Problem, read_problem
 PARETO: Any = object()
 
 
-def open_problem(run: Run, model: Any, objectives: Any, cone: Any = PARETO) -> Problem:
+def open_problem(
+    run: Run, model: Any, objectives: Any, cone: Any = PARETO, worst: Any = None
+) -> Problem:
     """The working problem: every objective minimised and scaled, in the order of `cone`."""
-    user = read_problem(model, objectives)
+    user = read_problem(
+        model, objectives, worst=worst, takes_sos=takes_sos(run.solver), check=run.check
+    )
     return conditioned(user.minimised() if cone is PARETO else ordered(user, cone))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -31,7 +32,8 @@ class Auxiliary:
         self.variables, self.column_slices = _members(block, Var, len(problem.variables))
         self.initial_knobs = np.array([knob.value for knob in self.knobs], float)
         self.is_linear = problem.linear is not None
-        self.is_integer = problem.integer.any() or any(v.is_integer() for v in self.variables)
+        self.is_integer = problem.is_discrete or any(v.is_integer() for v in self.variables)
+        self.sos = problem.sos
 
     @cached_property
     def program(self) -> Program:
@@ -46,6 +48,13 @@ class Auxiliary:
         for name, setting in settings.items():
             knobs[self.knob_slices[name]] = np.ravel(setting)
         return knobs
+
+    def relaxed(self) -> Auxiliary:
+        """A linear model's LP relaxation."""
+        relaxed = copy(self)
+        relaxed.program = replace(self.program, integer=np.zeros_like(self.program.integer))
+        relaxed.is_integer, relaxed.sos = False, ()
+        return relaxed
 
     def without_model(self) -> Auxiliary:
         """A copy that holds only the matrices, which is cheap to send to a worker."""

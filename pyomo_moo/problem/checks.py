@@ -38,17 +38,17 @@ def check_constructed(model: Any) -> None:
         )
 
 
-def check_components(model: Any) -> None:
+def check_components(model: Any, also: tuple[str, ...] = ()) -> None:
     for block in model.block_data_objects(active=True, descend_into=Block):
         ctypes = block.collect_ctypes(active=True, descend_into=False)
         for ctype in sorted(ctypes, key=lambda ctype: ctype.__name__):
             kind = ctype.__name__
-            if kind in _HARMLESS:
+            if kind in _HARMLESS or kind in also:
                 continue
             for component in block.component_objects(ctype, active=True, descend_into=False):
                 members = component.values() if component.is_indexed() else [component]
                 if any(getattr(member, "active", True) for member in members):
                     advice = _ADVICE.get(kind, "Reformulate it with Constraints, or deactivate it.")
                     raise ModelError(
-                        f"The backends cannot take {kind} '{component.name}'. {advice}"
+                        f"The {kind} '{component.name}' cannot be taken as it is. {advice}"
                     )

@@ -37,6 +37,8 @@ def current_point(problem: Problem) -> tuple[Floats, Floats]:
         upper = np.array([inf if row.ub is None else row.ub for row in problem.constraints])
     broken = np.maximum(lower - activity, activity - upper) > tolerances.FEASIBILITY * (1 + size)
     _refuse(problem.constraints, broken, "are violated, so the point is infeasible")
+    for broken_set in (sos for sos in problem.sos if sos.is_broken(x)):
+        raise InputError(f"'{broken_set.name}' is violated, so the point is infeasible.")
     return x, f
 
 

@@ -37,6 +37,7 @@ def fingerprint(problem: Problem) -> str:
             walker.walk_expression(objective.expression)
         for constraint in user.constraints:
             walker.walk_expression(constraint.expr)
+    arrays += [np.append(sos.columns, sos.level) for sos in user.sos]
     for array in arrays:
         digest.update((np.asarray(array, "<f8") + 0.0).tobytes())
     return digest.hexdigest()

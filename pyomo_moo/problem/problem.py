@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -10,7 +10,7 @@ from math import inf
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Var
+from pyomo.core import Block, Constraint, SOSConstraint, Var
 from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_moo.arrays import Bools, Floats
@@ -19,6 +19,10 @@ from pyomo_moo.problem.checks import check_components, check_constructed
 from pyomo_moo.problem.lattice import common_step, on_integers
 from pyomo_moo.problem.linear import LinearForm, RowCompiler, bound_value
 from pyomo_moo.problem.objectives import Criterion, read_objectives
+from pyomo_moo.problem.sos import Sos, implied_bounds, is_plain, members_of, with_binaries
+from pyomo_moo.problem.worst import add_worst_values
+
+_ROWS_A_CHECK = 64
 
 
 class Kind(StrEnum):
@@ -52,6 +56,11 @@ class Problem:
     mapping: Floats
     shift: Floats
     source: Problem | None = None
+    sos: tuple[Sos, ...] = ()  # the sets that are left to the solver
+    # A Block outside the model, whose rows and binaries are among the problem's own. It holds
+    # the user's worst values, and stands for the model's `replaced` SOS constraints.
+    additions: Any = None
+    replaced: tuple[Any, ...] = ()
 
     @property
     def user(self) -> Problem:
@@ -80,10 +89,14 @@ class Problem:
         return self.linear
 
     @property
+    def is_discrete(self) -> bool:
+        return bool(self.integer.any() or self.sos)
+
+    @property
     def kind(self) -> Kind:
         if self.linear is None:
             return Kind.NONLINEAR_INTEGER if self.integer.any() else Kind.NONLINEAR
-        if not self.integer.any():
+        if not self.is_discrete:
             return Kind.LINEAR
         return Kind.LATTICE if self.steps.all() else Kind.MIXED
 
@@ -173,51 +186,118 @@ def _combination(row: Floats, objectives: Sequence[Criterion], constant: float) 
     return sum(terms[1:], terms[0]) + float(constant)
 
 
-def read_problem(model: Any, objectives: Any = None) -> Problem:
-    check_constructed(model)
-    check_components(model)
-    criteria = read_objectives(model, objectives)
-    constraints = list(model.component_data_objects(Constraint, active=True))
-    compiler = RowCompiler()
-    for criterion in criteria:
-        compiler.add(criterion.expression, criterion)
-    sides = np.empty((len(constraints), 2))
-    for i, constraint in enumerate(constraints):
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError as error:
-            raise ModelError(f"Constraint '{constraint.name}' is not usable: {error}") from error
-        compiler.add(body, constraint)
-        sides[i] = bound_value(lower, -inf, constraint), bound_value(upper, inf, constraint)
+def read_problem(
+    model: Any,
+    objectives: Any = None,
+    *,
+    worst: Any = None,
+    takes_sos: bool | None = None,
+    check: Callable[[], Any] = bool,
+) -> Problem:
+    """`takes_sos` says whether the solver does; None refuses SOS constraints.
 
-    used = compiler.variables
-    for owner in compiler.nonlinear:
-        expression = owner.expression if isinstance(owner, Criterion) else owner.body
-        used.update((id(v), v) for v in identify_variables(expression, include_fixed=False))
-    declared = {id(v): v for v in model.component_data_objects(Var, active=True)} | used
-    variables = [variable for key, variable in declared.items() if key in used]
-    matrix, constants = compiler.finish(variables)
-    k = len(criteria)
-    linear = None
-    if not compiler.nonlinear:
-        row_lower, row_upper = sides.T - constants[k:]
-        linear = LinearForm(matrix[:k].toarray(), constants[:k], matrix[k:], row_lower, row_upper)
+    `check` is called now and then, so that a limit can end the reading by raising.
+    """
+    check_constructed(model)
+    check_components(model, also=() if takes_sos is None else ("SOSConstraint",))
+    criteria = read_objectives(model, objectives)
+    reader = _Reader(criteria, check)
+    reader.add(model)
+
+    additions = Block(concrete=True)
+    if worst is not None:
+        add_worst_values(additions, criteria, worst)
+    sets = [
+        constraint
+        for constraint in model.component_data_objects(SOSConstraint, active=True)
+        if constraint.num_variables() > constraint.level
+    ]
+    reader.use(v for constraint in sets for v in constraint.get_variables() if not v.fixed)
+    native = [s for s in sets if takes_sos and not reader.rows.nonlinear and is_plain(s)]
+    replaced = [s for s in sets if not any(s is other for other in native)]
+    bounds_of = reader.bounds() if replaced else None
+    for constraint in replaced:
+        assert bounds_of is not None
+        additions.add_component(f"SOS {constraint.name}", with_binaries(constraint, bounds_of))
+    declared = {id(v): v for v in model.component_data_objects(Var, active=True)} | reader.used
+    reader.add(additions)
+
+    variables = [v for key, v in (declared | reader.used).items() if key in reader.used]
+    column = {id(v): j for j, v in enumerate(variables)} if native else {}
+    form, nonlinear = reader.form(variables), reader.rows.nonlinear
     lower, upper, integer = read_domains(variables)
     return Problem(
         model=model,
         objectives=criteria,
-        constraints=constraints,
+        constraints=reader.constraints,
         variables=variables,
         declared=list(declared.values()),
         lower=lower,
         upper=upper,
         integer=integer,
         initial=np.array([variable.value for variable in variables], float),
-        linear=linear,
-        nonlinear_component=compiler.nonlinear[0].name if compiler.nonlinear else "",
-        mapping=np.eye(k),
-        shift=np.zeros(k),
+        linear=None if nonlinear else form,
+        nonlinear_component=nonlinear[0].name if nonlinear else "",
+        mapping=np.eye(len(criteria)),
+        shift=np.zeros(len(criteria)),
+        sos=tuple(
+            Sos(s.name, s.level, np.array([column[id(v)] for v in members_of(s)])) for s in native
+        ),
+        additions=additions if replaced or worst is not None else None,
+        replaced=tuple(replaced),
     )
+
+
+class _Reader:
+    """Compiles the objectives, and then the constraints of one block after another."""
+
+    def __init__(self, criteria: list[Criterion], check: Callable[[], Any]) -> None:
+        self.rows, self._size, self._check = RowCompiler(), len(criteria), check
+        self.used = self.rows.variables  # by `id`
+        self.constraints: list[Any] = []
+        self._sides: list[tuple[float, float]] = []
+        self._searched = 0  # how many of the nonlinear rows have been searched for variables
+        for criterion in criteria:
+            self.rows.add(criterion.expression, criterion)
+
+    def add(self, block: Any) -> None:
+        for constraint in block.component_data_objects(Constraint, active=True):
+            if len(self.constraints) % _ROWS_A_CHECK == _ROWS_A_CHECK - 1:
+                self._check()
+            try:
+                lower, body, upper = constraint.to_bounded_expression()
+            except ValueError as error:
+                raise ModelError(
+                    f"Constraint '{constraint.name}' is not usable: {error}"
+                ) from error
+            self.rows.add(body, constraint)
+            self.constraints.append(constraint)
+            self._sides.append(
+                (bound_value(lower, -inf, constraint), bound_value(upper, inf, constraint))
+            )
+        for owner in self.rows.nonlinear[self._searched :]:
+            expression = owner.expression if isinstance(owner, Criterion) else owner.body
+            self.use(identify_variables(expression, include_fixed=False))
+        self._searched = len(self.rows.nonlinear)
+
+    def use(self, variables: Iterable[Any]) -> None:
+        self.used.update((id(variable), variable) for variable in variables)
+
+    def form(self, variables: Sequence[Any]) -> LinearForm:
+        """The linear parts, which are the whole only where no row is nonlinear."""
+        (matrix, constants), k = self.rows.finish(variables), self._size
+        row_lower, row_upper = np.reshape(self._sides, (-1, 2)).T - constants[k:]
+        return LinearForm(matrix[:k].toarray(), constants[:k], matrix[k:], row_lower, row_upper)
+
+    def bounds(self) -> Callable[[Any], tuple[float, float]]:
+        """Gives a variable's bounds, with missing ones taken from the linear rows."""
+        variables, nonlinear = list(self.used.values()), set(map(id, self.rows.nonlinear))
+        form = self.form(variables)
+        rows = np.flatnonzero([id(constraint) not in nonlinear for constraint in self.constraints])
+        sides = form.row_lower[rows], form.row_upper[rows]
+        lower, upper = implied_bounds(form.matrix[rows], sides, *read_domains(variables)[:2])
+        known = dict(zip(self.used, zip(lower.tolist(), upper.tolist(), strict=True), strict=True))
+        return lambda v: (v.value or 0.0,) * 2 if v.fixed else known[id(v)]
 
 
 def read_domains(variables: Sequence[Any]) -> tuple[Floats, Floats, Bools]:

@@ -88,7 +88,12 @@ class Front:
             raise _NoSuchPoint(
                 f"There is no point {i!r}; the front has {len(self)}, from 0."
             ) from None
-        return Solution(self.objectives.iloc[row].copy(), self._variables, self._values[row])
+        return Solution(
+            self.objectives.iloc[row].copy(),
+            self._variables,
+            self._values[row],
+            bool(self.efficient.iloc[row]),
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_solve_at": None}

@@ -14,16 +14,23 @@ from pyomo_moo.results.variables import Selection, Variables
 
 
 class Solution:
-    def __init__(self, objectives: pd.Series, variables: Variables, values: Floats) -> None:
+    proven: bool = True  # False if a limit, a solver's gap or a local solver leaves it in doubt
+
+    def __init__(
+        self, objectives: pd.Series, variables: Variables, values: Floats, proven: bool = True
+    ) -> None:
+        self.proven = proven
         self.objectives = objectives
         self._variables = variables
         self._values = values
 
     @classmethod
-    def _of(cls, problem: Problem, x: Floats, f: Floats) -> Self:
+    def _of(cls, problem: Problem, x: Floats, f: Floats, proven: bool = True) -> Self:
         """From a solver's columns `x` and the user's objective values `f`."""
         selection = Selection(problem)
-        return cls(pd.Series(f, problem.user.names), selection.variables, selection.values(x))
+        return cls(
+            pd.Series(f, problem.user.names), selection.variables, selection.values(x), proven
+        )
 
     @cached_property
     def variables(self) -> pd.Series:
@@ -34,7 +41,8 @@ class Solution:
         self._variables.load(self._values, model)
 
     def _title(self) -> str:
-        return f"Solution ({len(self._values)} variables)"
+        doubt = "" if self.proven else ", not proven efficient"
+        return f"Solution ({len(self._values)} variables{doubt})"
 
     def __repr__(self) -> str:
         return f"{self._title()}\n{self.objectives.to_string()}"

@@ -135,7 +135,6 @@ def fixed_without_value():
 @pytest.mark.parametrize(
     ("create", "name"),
     [
-        (adding("special", lambda m: pyo.SOSConstraint(var=m.v, sos=1)), "special"),
         (adding("logic", lambda m: pyo.LogicalConstraint(expr=m.flag)), "logic"),
         (adding("bad", lambda m: pyo.Constraint(expr=m.p["nan"] * m.x <= 1)), "bad"),
         (adding("bad", lambda m: pyo.Constraint(expr=m.p["inf"] * m.x <= 1)), "bad"),

@@ -27,7 +27,7 @@ class LocalSearch:
     def __init__(self, oracle: Oracle, starts: Starts | None = None) -> None:
         self.oracle = oracle
         self.problem = oracle.auxiliary.problem
-        self.starts = starts or Starts(self.problem)
+        self.starts = starts or Starts(self.problem, oracle.starts)
         self.scale = typical_sizes(self.problem)
         self.units = np.eye(self.problem.size)
         self.free = np.full(self.problem.size, inf)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.methods.fronts.base import FrontMethod
+from pyomo_moo.methods.fronts.empty import advice
 from pyomo_moo.methods.fronts.verdict import Verdict, objectives_of
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.front import Front
@@ -27,10 +28,14 @@ def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
     gap, notes, complete = verdict.gap, list(findings.notes), verdict.status == "complete"
     if not run.exact:
         notes.append("The solver was allowed a gap of its own, so better points may exist.")
+    if not points:
+        notes.append(advice(run))
     directions = np.zeros((0, user.size)) if findings.directions is None else findings.directions
 
     factors = np.diag(problem.mapping)
     plain = np.array_equal(problem.mapping, np.diag(factors))  # no cone mixes the objectives
+    if not plain and hasattr(user.additions, "worst"):
+        notes.append("Under the cone, these are efficient among the plans that meet `worst`.")
     ideal, nadir = np.full((2, user.size), nan)
     if len(f):
         ideal, nadir = signs * (f * signs).min(axis=0), signs * (f * signs).max(axis=0)

@@ -22,21 +22,25 @@ METHODS = {
 }
 
 # For two, three, and more objectives.
-_AUTOMATIC = {
+_FIRST_RELEASE = {
     Kind.LINEAR: ("dichotomy", "dual_benson", "dual_benson"),
     Kind.LATTICE: ("epsilon_constraint", "search_region", "search_region"),
     Kind.MIXED: ("boxes", "search_region", "search_region"),
     Kind.NONLINEAR: ("spline", "sections", "adaptive"),
     Kind.NONLINEAR_INTEGER: ("boxes", "search_region", "search_region"),
 }
+_AUTOMATIC = dict(_FIRST_RELEASE)
 
 
 def choose(
-    name: Any, problem: Problem, options: Mapping[str, Any]
+    name: Any, problem: Problem, options: Mapping[str, Any], earlier: str | None = None
 ) -> tuple[str, type[FrontMethod]]:
+    """`earlier` is the method of a checkpoint, which "auto" keeps if it was once its choice."""
     check_choice(name, "method", ["auto", *METHODS])
-    fitting = _AUTOMATIC[problem.kind][min(problem.size, 4) - 2]
-    name = fitting if name == "auto" else name
+    column = min(problem.size, 4) - 2
+    fitting = _AUTOMATIC[problem.kind][column]
+    if name == "auto":
+        name = earlier if earlier == _FIRST_RELEASE[problem.kind][column] and earlier else fitting
     method = resolve_name(f"pyomo_moo.methods.fronts.{METHODS[name]}")
     if problem.kind not in method.kinds or problem.size not in method.sizes:
         raise ModelError(

@@ -39,7 +39,7 @@ def judge(search: FrontMethod, stop: Stop | None) -> Verdict:
 
     points = [point if trusted else point._replace(efficient=False) for point in findings.points]
     cut_short = (stop is not None or not run.exact) and not isinstance(stop, Full)
-    unmeasured = search.problem.integer.any() or isnan(findings.gap)
+    unmeasured = search.problem.is_discrete or isnan(findings.gap)
     if cut_short and unmeasured and not (complete or findings.final):
         points += _other_plans(search, objectives_of(points, size))
     points = [points[i] for i in np.flatnonzero(nondominated(objectives_of(points, size)))]

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from pyomo_moo.arguments import check_choice
+from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.extremes.payoff import payoff_rows
-from pyomo_moo.methods.nadir.exact import worst_efficient_points
+from pyomo_moo.methods.nadir.exact import find_worst_points
 from pyomo_moo.methods.nadir.walls import Walls
 from pyomo_moo.methods.opening import opened
+from pyomo_moo.methods.points.limited import Limited
 from pyomo_moo.problem.problem import Kind
 from pyomo_moo.results.nadir import Nadir
-from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 
 def nadir(
@@ -28,12 +29,38 @@ def nadir(
     rho: float = 0.01,
     workers: int = 1,
     executor: Any = None,
+    time_limit: float | None = None,
+    starts: Any = None,
+    log: bool | str = False,
 ) -> Nadir:
-    """The worst value of each objective over the efficient set.
+    """The worst value of each objective over the efficient plans.
 
-    "exact" is proven for linear and integer models, and for two objectives; "walls" (linear
-    models) and "payoff" are estimates. `weights` and `rho` are those of the walls'
-    projections, as in `moo.project`.
+    Parameters
+    ----------
+    model : ConcreteModel
+    method : str
+        ``"exact"`` is proven for linear and integer models, and for two objectives. ``"walls"``
+        (linear programs only) and ``"payoff"`` are estimates.
+    weights, rho
+        Those of the walls' projections, as for `moo.project`.
+    workers, executor
+        As for `moo.solve`.
+    objectives, solver, solver_options, starts, log
+        As for `moo.solve`.
+    time_limit : float, optional
+        Seconds. After that, the best that has been found is returned, and is not proven.
+
+    Returns
+    -------
+    Nadir
+        The ``values``, whether each is ``proven``, and the method's working.
+
+    Examples
+    --------
+    >>> import pyomo_moo as moo
+    >>> nadir = moo.nadir(moo.read_model("models/nadir_example.py"))
+    >>> bool(nadir.proven.all())
+    True
     """
     check_choice(method, "method", ["exact", "walls", "payoff"])
     with opened(
@@ -41,6 +68,9 @@ def nadir(
         objectives,
         solver=solver,
         solver_options=solver_options,
+        time_limit=time_limit,
+        starts=starts,
+        log=log,
         workers=workers,
         executor=executor,
     ) as (problem, run):
@@ -50,20 +80,26 @@ def nadir(
                 "Use method='exact'."
             )
         names, size = problem.names, problem.size
-        oracle = run.open(EpsilonConstraint.auxiliary(problem))
-        payoff = list(payoff_rows(oracle))
+        task = Limited(problem, run, size**2 * (1 if size == 2 or method == "payoff" else 3))
+        payoff: list[Outcome] = []
+        with task.in_time():
+            payoff = list(payoff_rows(task.oracle))
+        payoff, run.stages = task.payoff() if run.cut_short else payoff, 0
         worst = [max(payoff, key=lambda row: row.y[k]) for k in range(size)]
         proven, bound = np.full(size, size == 2), np.full(size, np.inf)
         table = pd.DataFrame([row.f for row in payoff], index=names, columns=names)
         if method == "walls":
-            walls = Walls(problem, run, oracle, weights, rho)
-            worst = [walls.estimate(k, worst[k]) for k in range(size)]
-            proven, bound, table = proven | walls.proven, walls.bound, walls.table()
+            with task.in_time():
+                walls = Walls(problem, run, task.oracle, weights, rho)
+                for k in range(size):
+                    worst[k] = walls.estimate(k, worst[k])
+                proven, bound, table = proven | walls.proven, walls.bound, walls.table()
         elif method == "exact":
             if size > 2:
-                worst, proven = worst_efficient_points(problem, run, oracle, worst)
+                with task.in_time():
+                    proven = find_worst_points(problem, run, task.oracle, worst)
             table = pd.DataFrame([row.f for row in worst], index=names, columns=names)
-    proven &= run.exact and not run.local
+    proven &= task.proven
     values = np.array([row.f[k] for k, row in enumerate(worst)])
     return Nadir(
         values=pd.Series(values, names),

@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from pyomo_moo import tolerances
-from pyomo_moo.arrays import Bools
+from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.oracle import Oracle
 from pyomo_moo.engine.run import Run
@@ -21,15 +21,16 @@ from pyomo_moo.problem.problem import Problem
 from pyomo_moo.results.variables import Selection
 
 
-def worst_efficient_points(
-    problem: Problem, run: Run, oracle: Oracle, known: list[Outcome]
-) -> tuple[list[Outcome], Bools]:
-    """For each objective the efficient point where it is worst, and whether that is proven."""
+def find_worst_points(problem: Problem, run: Run, oracle: Oracle, worst: list[Outcome]) -> Bools:
+    """Makes `worst[k]` the efficient point where objective `k` is worst. Gives which are proven.
+
+    The list is changed as it goes, so a limit leaves the best that has been found.
+    """
     if problem.linear is None:
         points = _outcomes(problem, _front(problem, run, tolerances.MANY_OBJECTIVES_GAP))
-        worst = [max([*points, known[k]], key=lambda p: p.y[k]) for k in range(problem.size)]
-        return worst, np.zeros(problem.size, bool)
-    units, worst, proven = np.eye(problem.size), list(known), []
+        worst[:] = [max([*points, worst[k]], key=lambda p: p.y[k]) for k in range(problem.size)]
+        return np.zeros(problem.size, bool)
+    units, proven = np.eye(problem.size), []
     for k in range(problem.size):
         others = _front(problem.mapped(np.delete(units, k, axis=0)), run, None)
         proven.append(others.complete)
@@ -38,11 +39,18 @@ def worst_efficient_points(
                 break  # breaking its ties can only make a point better
             tied = improve(oracle, point, units[k], np.where(units[k], inf, point.y))
             worst[k] = max(worst[k], tied, key=lambda outcome: outcome.y[k])
-    return worst, np.array(proven)
+    return np.array(proven)
+
+
+class _Columns(Selection):
+    """Keeps the problem's columns as they are, those that are not the model's own included."""
+
+    def values(self, x: Floats) -> Floats:
+        return x.copy()
 
 
 def _front(problem: Problem, run: Run, tolerance: float | None) -> Findings:
-    settings = Settings(Selection(problem, problem.variables), tolerance)
+    settings = Settings(_Columns(problem, []), tolerance, run.starts)
     search = choose("auto", problem, {})[1](problem, run, settings)
     search.explore()
     return search.findings()

@@ -1,11 +1,13 @@
 """`moo.lexicographic`, `moo.payoff_table` and `moo.ideal`."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.extremes.payoff import (
     best_alone,
@@ -14,9 +16,9 @@ from pyomo_moo.methods.extremes.payoff import (
     payoff_rows,
 )
 from pyomo_moo.methods.opening import opened
+from pyomo_moo.methods.points.limited import Limited
 from pyomo_moo.problem.objectives import objective_index, read_vector
 from pyomo_moo.results.solution import Solution
-from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 
 def lexicographic(
@@ -27,6 +29,9 @@ def lexicographic(
     objectives: Any = None,
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    starts: Any = None,
+    log: bool | str = False,
 ) -> Solution:
     """Optimises the objectives one after another, the most important first.
 
@@ -34,17 +39,27 @@ def lexicographic(
     the fraction of its optimal value that an objective may give up for the later ones: one
     number, or one for each objective.
     """
-    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
+    with opened(
+        model,
+        objectives,
+        solver=solver,
+        solver_options=solver_options,
+        time_limit=time_limit,
+        starts=starts,
+        log=log,
+    ) as (problem, run):
         ranked = _ranked(order, problem.names)
         fractions = read_vector(slack, problem.names, "slack", missing=0.0, scalar=True)
         if fractions.min() < 0:
             raise InputError("slack must not be negative.")
-        oracle = run.open(EpsilonConstraint.auxiliary(problem))
-        outcome = lexicographic_optimum(oracle, ranked, slack=fractions)
-        if fractions.any():
-            # The last stage may have used up slack that bought it nothing.
-            outcome = improve(oracle, outcome, np.ones(problem.size), outcome.y)
-    return Solution._of(problem, outcome.x, outcome.f)
+        task, outcome = Limited(problem, run, problem.size + int(fractions.any())), None
+        with task.in_time():
+            outcome = lexicographic_optimum(task.oracle, ranked, slack=fractions)
+            if fractions.any():
+                # The last stage may have used up slack that bought it nothing.
+                outcome = improve(task.oracle, outcome, np.ones(problem.size), outcome.y)
+        outcome = outcome or task.lexicographic(ranked, fractions)
+    return Solution._of(problem, outcome.x, outcome.f, task.proven)
 
 
 def _ranked(order: Any, names: list[str]) -> list[int]:
@@ -62,14 +77,28 @@ def payoff_table(
     *,
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    starts: Any = None,
+    log: bool | str = False,
 ) -> pd.DataFrame:
     """A row for each objective: an efficient point at which that objective is best.
 
     Ties are broken by the objectives after it, and then by those before it.
     """
-    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
-        rows = [row.f for row in payoff_rows(run.open(EpsilonConstraint.auxiliary(problem)))]
-    return pd.DataFrame(rows, index=problem.names, columns=problem.names)
+    with opened(
+        model,
+        objectives,
+        solver=solver,
+        solver_options=solver_options,
+        time_limit=time_limit,
+        starts=starts,
+        log=log,
+    ) as (problem, run):
+        task, rows = Limited(problem, run, problem.size**2), []
+        with task.in_time():
+            rows = list(payoff_rows(task.oracle))
+        values = [row.f for row in (task.payoff() if run.cut_short else rows)]
+    return _marked(pd.DataFrame(values, index=problem.names, columns=problem.names), task, run)
 
 
 def ideal(
@@ -78,8 +107,34 @@ def ideal(
     *,
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    starts: Any = None,
+    log: bool | str = False,
 ) -> pd.Series:
     """The best value of each objective on its own."""
-    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
-        optima = best_alone(run.open(EpsilonConstraint.auxiliary(problem)))
-        return pd.Series([outcome.f[k] for k, outcome in enumerate(optima)], problem.names)
+    with opened(
+        model,
+        objectives,
+        solver=solver,
+        solver_options=solver_options,
+        time_limit=time_limit,
+        starts=starts,
+        log=log,
+    ) as (problem, run):
+        task, optima = Limited(problem, run, problem.size), []
+        with task.in_time():
+            optima = list(best_alone(task.oracle))
+        values = [o.f[k] for k, o in enumerate(task.payoff() if run.cut_short else optima)]
+    return _marked(pd.Series(values, problem.names), task, run)
+
+
+def _marked(table: Any, task: Limited, run: Run) -> Any:
+    """A table has no room to say that it is unfinished, so a warning does."""
+    table.attrs["proven"] = task.proven
+    if run.cut_short:
+        warnings.warn(
+            f"time_limit of {run.time_limit:g} s reached: these are the best values found, and "
+            "are not proven optimal.",
+            stacklevel=3,
+        )
+    return table

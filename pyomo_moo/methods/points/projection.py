@@ -20,7 +20,9 @@ from pyomo_moo.methods.extremes.payoff import (
     ranges_of,
     require_optimum,
 )
+from pyomo_moo.methods.extremes.starts import Starts
 from pyomo_moo.methods.opening import open_problem, opened
+from pyomo_moo.methods.points.limited import Limited
 from pyomo_moo.problem.objectives import read_vector
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.results.solution import Solution
@@ -31,21 +33,30 @@ from pyomo_moo.transforms.reference_point import ReferencePoint, read_weights
 _FELT_WEIGHT = 1e-5
 
 
+def _weights(problem: Problem, given: Any, rows: list[Outcome], precision: float) -> Floats:
+    if given is not None:
+        return read_weights(given, problem.names) / np.abs(np.diag(problem.mapping))
+    y = np.array([row.y for row in rows])
+    ranges = ranges_of(y, precision)
+    return 1 / np.where(ranges > 0, ranges, 1 + np.abs(y[0]))
+
+
 class Projection:
     """The reference-point block on a working problem, open for any number of references."""
 
-    def __init__(self, problem: Problem, run: Run, weights: Any, rho: float) -> None:
+    def __init__(
+        self, problem: Problem, run: Run, weights: Any, rho: float, epsilon: Oracle | None = None
+    ) -> None:
         self.problem, self._run = problem, run
+        if epsilon is not None:
+            self.epsilon = epsilon
         rho = check_number(rho, "rho", zero=True)
         self._rows: list[Outcome] = []
         if weights is None or problem.linear is None:
             self._rows = list(payoff_rows(self.epsilon))
-        if weights is None:
-            y = np.array([row.y for row in self._rows])
-            ranges = ranges_of(y, self.epsilon.precision)
-            self._weights = 1 / np.where(ranges > 0, ranges, 1 + np.abs(y[0]))
-        else:
-            self._weights = read_weights(weights, problem.names) / np.abs(np.diag(problem.mapping))
+        self._weights = _weights(
+            problem, weights, self._rows, self.epsilon.precision if self._rows else 0.0
+        )
         if problem.linear is not None:
             self._weights /= self._weights.max()
         self._weak = rho * self._weights.min() < _FELT_WEIGHT * self._weights.max()
@@ -75,6 +86,8 @@ class Projection:
             starts += [row.x for row in self._rows] + [
                 np.mean([row.x for row in self._rows], axis=0)
             ]
+            if self._run.starts is not None:
+                starts += Starts(self.problem, self._run.starts).points
         queries = [self.query(reference, start) for start in starts]
         outcomes = list(self.oracle.solve_all(queries, may_fail=len(starts) > 1))
         outcome = min(outcomes, key=lambda o: o.value if o.optimal else np.inf)
@@ -91,10 +104,26 @@ class Projection:
 
 
 class Projector:
-    """Projects one reference point after another on a solver that stays open.
+    """Projects one reference point after another, on a solver that stays open.
 
-    It works on the model as it was when the projector was made. Use it in a `with` block,
-    or call `close()`.
+    It works on the model as it was when the projector was made. Call it with a reference
+    point to get a `Solution`, as from `moo.project`. Use it in a ``with`` block, or call
+    `close`.
+
+    Parameters
+    ----------
+    model, weights, rho
+        As for `moo.project`.
+    objectives, solver, solver_options, starts, log
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> import pyomo_moo as moo
+    >>> with moo.Projector(moo.read_model("models/knapsack.py")) as projector:
+    ...     modest, greedy = projector([1100, 1200]), projector([1400, 900])
+    >>> bool(modest.objectives["profit"] < greedy.objectives["profit"])
+    True
     """
 
     def __init__(
@@ -106,8 +135,10 @@ class Projector:
         objectives: Any = None,
         solver: Any = "auto",
         solver_options: Mapping[str, Any] | None = None,
+        starts: Any = None,
+        log: bool | str = False,
     ) -> None:
-        self._run = Run(solver, solver_options)
+        self._run = Run(solver, solver_options, starts=starts, log=log)
         try:
             self._problem = open_problem(self._run, model, objectives)
             self._projection = Projection(self._problem, self._run, weights, rho)
@@ -123,9 +154,12 @@ class Projector:
             outcome = self._projection(self._problem.from_user(wanted))
         except Stop as stop:
             raise stop.for_user() from None
-        return Solution._of(self._problem, outcome.x, outcome.f)
+        return Solution._of(
+            self._problem, outcome.x, outcome.f, self._run.exact and not self._run.local
+        )
 
     def close(self) -> None:
+        """Frees the solver."""
         self._run.close()
 
     def __enter__(self) -> Self:
@@ -144,13 +178,60 @@ def project(
     objectives: Any = None,
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    starts: Any = None,
+    log: bool | str = False,
 ) -> Solution:
-    """The efficient point whose worst weighted shortfall from `reference` is least.
+    """The efficient plan that comes closest to a wished-for point.
 
-    `reference` may be attainable or not. `weights=None` scales each objective by its range in
-    the payoff table. Trade-offs steeper than about `1 / rho` are out of reach.
+    It makes the worst weighted miss of `reference` least.
+
+    Parameters
+    ----------
+    model : ConcreteModel
+    reference : sequence or mapping
+        A value for each objective, which may be attainable or not.
+    weights : sequence or mapping, optional
+        What a unit of each objective counts. By default one over its range in the payoff table.
+    rho : float
+        The weight of the sum of all misses. Trade-offs steeper than about ``1 / rho`` are out
+        of reach.
+    objectives, solver, solver_options, starts, log
+        As for `moo.solve`.
+    time_limit : float, optional
+        Seconds. After that, the best that has been found is returned, and is not proven.
+
+    Returns
+    -------
+    Solution
+        Its ``proven`` says whether it is certainly the closest.
+
+    Examples
+    --------
+    >>> import pyomo_moo as moo
+    >>> model = moo.read_model("models/knapsack.py")
+    >>> plan = moo.project(model, {"profit": 1200, "jobs": 1100})
+    >>> plan.proven
+    True
     """
-    with opened(model, objectives, solver=solver, solver_options=solver_options) as (problem, run):
+    with opened(
+        model,
+        objectives,
+        solver=solver,
+        solver_options=solver_options,
+        time_limit=time_limit,
+        starts=starts,
+        log=log,
+    ) as (problem, run):
         wanted = problem.from_user(read_vector(reference, problem.names, "reference"))
-        outcome = Projection(problem, run, weights, rho)(wanted)
-    return Solution._of(problem, outcome.x, outcome.f)
+        # The payoff table only gives the scales, so it gets the smaller part of the time.
+        task, outcome = Limited(problem, run, 3 * problem.size**2), None
+        with task.in_time():
+            projection = Projection(problem, run, weights, rho, task.oracle)
+            run.stages = 1
+            outcome = projection(wanted)
+        if outcome is None:
+            plans = task.plans()
+            factors = _weights(problem, weights, plans, task.oracle.precision)
+            outcome = min(plans, key=lambda plan: (factors * (plan.y - wanted)).max())
+    return Solution._of(problem, outcome.x, outcome.f, task.proven)

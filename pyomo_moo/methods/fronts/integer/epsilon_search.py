@@ -61,7 +61,7 @@ class EpsilonSearch(FrontMethod):
     def _measure(self, y: Floats) -> None:
         precision, size = self.oracle.precision, np.abs(y).max(axis=0)
         self.ranges = np.where(self.on_lattice, np.ptp(y, axis=0), ranges_of(y, precision))
-        least = 10 * tolerances.FEASIBILITY if self.problem.integer.any() else tolerances.VERTEX
+        least = 10 * tolerances.FEASIBILITY if self.problem.is_discrete else tolerances.VERTEX
         floor = np.maximum(least, max(10 * precision, tolerances.VERTEX) * size)
         resolution = np.maximum(tolerances.RESOLUTION * self.ranges, floor)
         self.unit = np.where(self.on_lattice, 1.0, resolution)
