@@ -130,12 +130,16 @@ def test_every_plain_argument_has_a_flag(solve, monkeypatch):
         "--method grid --method-option points=5 --objective gain --objective cost --solver glpk "
         "--solver-option a=1e-3 --solver-option b=off --solver-option c=True --tolerance 0.1 "
         "--max-points 9 --time-limit 60 --starts 3 --workers 2 --checkpoint c.log --no-progress "
-        "--no-variables --cone-generator=2,-1 --cone-generator=-1,2"
+        "--no-variables --cone-generator=2,-1 --cone-generator=-1,2 --shortfall 0.2 "
+        "--worst cost=7.5 --solver-log"
     )
     solve(*words.split())
     assert set(inspect.signature(real).parameters) - set(given) == {"model", "executor"}
     assert given.pop("cone").generators.tolist() == [[2, -1], [-1, 2]]
     assert given == {
+        "shortfall": 0.2,
+        "worst": {"cost": 7.5},
+        "log": "solver",
         "method": "grid",
         "method_options": {"points": 5},
         "objectives": ["gain", "cost"],
