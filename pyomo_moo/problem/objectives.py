@@ -1,15 +1,21 @@
 """Finds a model's objectives, and reads vectors over them."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from pyomo.core import Objective, maximize, minimize
+from pyomo.core import Objective, Suffix, maximize, minimize
 
+from pyomo_moo.arguments import did_you_mean
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError, ModelError
+from pyomo_moo.problem.lookup import find_named, names_near
+
+# The Suffix in which a model read from a solver's file keeps its objectives' priorities.
+PRIORITIES = "objective_priority"
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +25,7 @@ class Criterion:
     name: str
     expression: Any
     sign: int
+    priority: float = 0.0  # the highest comes first
 
 
 def read_sign(sense: Any, name: str) -> int:
@@ -50,8 +57,8 @@ def read_objectives(model: Any, objectives: Any = None) -> list[Criterion]:
                 "Declare another Objective, or pass objectives=."
             )
         raise InputError(f"objectives= must hold at least two objectives, and holds {found}.")
-    for name in names:
-        if names.count(name) > 1:
+    for name, count in Counter(names).items():
+        if count > 1:
             raise InputError(f"objectives= holds '{name}' more than once.")
     return criteria
 
@@ -74,11 +81,12 @@ def _listed(model: Any, objectives: Any) -> list[Any]:
         raise InputError(f"objectives= must be a list or a mapping, not {objectives!r}.")
     found: list[Any] = []
     for item in objectives:
-        component = model.find_component(item) if isinstance(item, str) else item
+        component = find_named(model, item) if isinstance(item, str) else item
         if getattr(component, "ctype", None) is not Objective:
+            advice = "For an expression, pass a mapping {name: (expression, pyo.minimize)}."
             raise InputError(
-                f"objectives= holds '{item}', which is not an Objective of the model. For an "
-                "expression, pass a mapping {name: (expression, pyo.minimize)}."
+                f"objectives= holds '{item}', which is not an Objective of the model. "
+                + (names_near(model, item, Objective) if isinstance(item, str) else advice)
             )
         if component.model() is not model.model():
             raise InputError(f"objectives= holds '{item}', which is not part of this model.")
@@ -89,7 +97,16 @@ def _listed(model: Any, objectives: Any) -> list[Any]:
 def _from_component(data: Any) -> Criterion:
     if data.expr is None:
         raise ModelError(f"Objective '{data.name}' has no expression.")
-    return Criterion(data.name, data.expr, 1 if data.sense == minimize else -1)
+    priorities = data.model().component(PRIORITIES)
+    priority = priorities.get(data, 0.0) if isinstance(priorities, Suffix) else 0.0
+    if not isinstance(priority, Real) or priority != priority:
+        raise ModelError(f"The {PRIORITIES} of '{data.name}' is {priority!r}, not a number.")
+    return Criterion(data.name, data.expr, 1 if data.sense == minimize else -1, float(priority))
+
+
+def by_priority(criteria: Sequence[Criterion]) -> list[int]:
+    """The objectives' positions, the most important first. Ties stay as they were declared."""
+    return sorted(range(len(criteria)), key=lambda k: -criteria[k].priority)
 
 
 def _from_pair(name: str, pair: Any) -> Criterion:
@@ -110,7 +127,10 @@ def objective_index(key: Any, names: Sequence[str], argument: str) -> int:
     if isinstance(name, int | np.integer) and str(name) not in names and 0 <= name < len(names):
         return int(name)
     if str(name) not in names:
-        raise InputError(f"{argument} names '{name}', but the objectives are {', '.join(names)}.")
+        raise InputError(
+            f"{argument} names '{name}', but the objectives are {', '.join(names)}. "
+            f"{did_you_mean(name, names)}".rstrip()
+        )
     return names.index(str(name))
 
 
