@@ -31,11 +31,35 @@ _SAMPLES, _SAMPLE_SPACING = 20_000, 1e-3
 
 
 def bench(models: Any, solvers: Any = None, *, ax: Any = None, **arguments: Any) -> pd.DataFrame:
-    """Solves each model with each solver, and gives a row for each pair.
+    """Solve each model with each solver, and compare times and fronts.
 
-    `models` are models or paths, and `solvers` are as for `moo.solve`; either may be a mapping
-    from labels. By default, the installed in-process solvers that take the model are compared.
-    With `ax`, the performance profile is drawn there. Other arguments go to `moo.solve`.
+    Parameters
+    ----------
+    models : ConcreteModel, path, or a list or mapping of them
+        A mapping's keys label the rows.
+    solvers : solver, or a list or mapping of them, optional
+        Each as for `moo.solve`. By default the installed in-process solvers that take the model.
+    ax : Axes, optional
+        Where to draw the performance profile, which counts only runs that agree.
+    **arguments
+        For `moo.solve`, all but `checkpoint`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `model` and `solver`, with the run's `status`, `reason`, `seconds`,
+        `solver_seconds`, `solves`, `points` and `gap`. If a run raised an error, `status` names it.
+        `hypervolume` has the best values over all solvers at 0, the worst at 1, and its corner at
+        1.1; beyond five objectives it is estimated. `agrees` says whether the front lies within
+        the stated gaps of the one with the largest volume.
+
+    Examples
+    --------
+    >>> solvers = {"in process": "highs", "through Pyomo": "pyomo:highs"}
+    >>> moo.bench("models/diet.py", solvers)[["solver", "status", "agrees"]]
+              solver    status  agrees
+    0     in process  complete    True
+    1  through Pyomo  complete    True
     """
     if "checkpoint" in arguments:
         raise InputError("bench takes no checkpoint, since a resumed run would not be timed whole.")

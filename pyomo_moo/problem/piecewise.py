@@ -7,18 +7,56 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
-from pyomo.core.expr import Expr_if
+from pyomo.core.expr import Expr_if, NumericValue
 
 from pyomo_moo.errors import InputError
 
 
-def maximum(*terms: Any) -> Any:
-    """The largest of several expressions, or of one iterable or indexed component of them."""
+def maximum(*terms: Any) -> NumericValue | float:
+    """The largest of several Pyomo expressions, which Python's `max` refuses.
+
+    Parameters
+    ----------
+    *terms : expressions or numbers
+        Or a single iterable, mapping or indexed component that holds them.
+
+    Returns
+    -------
+    expression or float
+        A tree of `Expr_if`, whose size is quadratic in the number of terms. It makes a model
+        nonlinear. If all terms are numbers, so is the result.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var([1, 2], initialize={1: 3, 2: -1})
+    >>> pyo.value(moo.maximum(model.x[1], model.x[2], 0)), pyo.value(moo.maximum(model.x))
+    (3, 3)
+    """
     return _extreme(_read_terms(terms, "maximum"), largest=True)
 
 
-def minimum(*terms: Any) -> Any:
-    """The smallest of several expressions, or of one iterable or indexed component of them."""
+def minimum(*terms: Any) -> NumericValue | float:
+    """The smallest of several Pyomo expressions, which Python's `min` refuses.
+
+    Parameters
+    ----------
+    *terms : expressions or numbers
+        Or a single iterable, mapping or indexed component that holds them.
+
+    Returns
+    -------
+    expression or float
+        A tree of `Expr_if`, whose size is quadratic in the number of terms. It makes a model
+        nonlinear. If all terms are numbers, so is the result.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var([1, 2], initialize={1: 3, 2: -1})
+    >>> pyo.value(moo.minimum(model.x[1], model.x[2], 0)), pyo.value(moo.minimum(model.x))
+    (-1, -1)
+    """
     return _extreme(_read_terms(terms, "minimum"), largest=False)
 
 

@@ -16,20 +16,40 @@ from pyomo_moo.results.variables import Variables
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Certificate:
-    """True if the point is critical.
+    """Whether a point is critical, and the evidence. It is true if the point is critical.
 
     The gradients of the minimised objectives times `weights`, plus those of the constraint
     bodies and bounded variables times `multipliers`, sum to a vector of length `value`.
+
+    Attributes
+    ----------
+    critical : bool
+        The verdict.
+    value : float
+        `s` at the point.
+    bound : float
+        A lower bound on `s`. It can differ from `value` only at a kink that objectives share.
+    scale_free : float
+        `s` on gradients of length 1.
+    weights : Series
+        Of the minimised objectives.
+    multipliers : Series
+        Of the active constraints and bounds: positive on an upper side, negative on a lower.
+    jacobian : DataFrame
+        The gradients, in the objectives' own senses. At a kink, the blend that gives `s`.
+    direction : Series or None
+        A unit vector that improves every objective (under a cone, each of its inequalities) and
+        is feasible to first order. None at a critical point.
     """
 
     critical: bool
-    value: float  # s
-    bound: float  # a lower bound on s; it can differ from `value` only at a shared kink
-    scale_free: float  # s on gradients of length 1
+    value: float
+    bound: float
+    scale_free: float
     weights: pd.Series
-    multipliers: pd.Series  # of what is active: positive on an upper side, negative on a lower
-    jacobian: pd.DataFrame  # in the user's senses; at a kink, the blend of pieces that gives s
-    direction: pd.Series | None  # improves every objective; None at a critical point
+    multipliers: pd.Series
+    jacobian: pd.DataFrame
+    direction: pd.Series | None
 
     def __bool__(self) -> bool:
         return self.critical
@@ -47,11 +67,27 @@ class Certificate:
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class CriticalPoints:
-    """A sample of the critical set, in the user's units and senses. It may miss whole parts."""
+    """A sample of the critical set, which may miss whole parts. Made by `moo.critical_points`.
+
+    `len(found)` counts the points, and `found[i]` is a `Solution`.
+
+    Attributes
+    ----------
+    objectives : DataFrame
+        A row for each point, in the model's units and senses.
+    dominated : Series
+        Whether another of these points dominates this one. The rest need not be efficient.
+    criticality : Series
+        `s` at each point.
+    starts : int
+        How many starts were followed.
+    interrupted : bool
+        Whether Ctrl-C ended the search.
+    """
 
     objectives: pd.DataFrame
-    dominated: pd.Series  # by another of these points; the rest need not be efficient
-    criticality: pd.Series  # s
+    dominated: pd.Series
+    criticality: pd.Series
     starts: int
     interrupted: bool
     _variables: Variables
@@ -59,6 +95,7 @@ class CriticalPoints:
 
     @cached_property
     def variables(self) -> pd.DataFrame:
+        """A row for each point, and a column for each variable."""
         return pd.DataFrame(self._values, columns=self._variables.names, copy=True)
 
     def __len__(self) -> int:
@@ -74,7 +111,22 @@ class CriticalPoints:
             raise _NoSuchPoint(f"There is no point {i!r}; there are {len(self)}, from 0.") from None
 
     def load(self, i: int, model: Any = None) -> None:
-        """Puts point `i` into the model that was searched, or by name into `model`."""
+        """Put one point's values into a model.
+
+        Parameters
+        ----------
+        i : int
+            The point's row.
+        model : ConcreteModel, optional
+            Its variables are matched by name. By default the model that was searched.
+
+        Examples
+        --------
+        >>> model = moo.read_model("models/two_valleys.py")
+        >>> moo.critical_points(model, starts=2).load(0)
+        >>> moo.criticality(model).certify().critical
+        True
+        """
         self[i].load(model)
 
     def __repr__(self) -> str:

@@ -7,10 +7,18 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class Relations:
-    """`.loc[a, b]` says whether a is at least as good as b."""
+    """The preferences that follow from a ranking. Made by `moo.uta.relations`.
 
-    necessary: pd.DataFrame  # for every compatible utility
-    possible: pd.DataFrame  # for at least one
+    Attributes
+    ----------
+    necessary : DataFrame
+        `.loc[a, b]` is True if `a` is at least as good as `b` for every utility that fits.
+    possible : DataFrame
+        `.loc[a, b]` is True if it is so for at least one.
+    """
+
+    necessary: pd.DataFrame
+    possible: pd.DataFrame
 
     def __repr__(self) -> str:
         marks = (self.necessary.astype(int) + self.possible).map(".?N".__getitem__)

@@ -41,10 +41,25 @@ class Grid(Sequence[float]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class UnimodalSets:
-    efficient: Any  # a slice of the domain, of the domain's own type
-    weakly_efficient: Any
-    evaluations: int  # of single objectives
-    checked: bool  # whether every point was seen to meet (LU1) to (LU4)
+    """The efficient points of unimodal objectives. Made by `moo.unimodal`.
+
+    Attributes
+    ----------
+    efficient : range or sequence
+        A slice of the domain, of the domain's own type. For a continuous variable it is a grid
+        with a `step`, and `x in efficient` holds for every `x` between its ends.
+    weakly_efficient : range or sequence
+        The same for the points that no other beats in every objective at once.
+    evaluations : int
+        Of single objectives.
+    checked : bool
+        Whether unimodality was verified at every point, or only assumed.
+    """
+
+    efficient: Sequence[Any]
+    weakly_efficient: Sequence[Any]
+    evaluations: int
+    checked: bool
 
     def __repr__(self) -> str:
         trust = "verified" if self.checked else "assumed; check=True verifies it"

@@ -27,8 +27,8 @@ class Scalarisation(Transformation):
     def build(self, block: Any, model: Any, criteria: list[Criterion], config: Any) -> None:
         """Fills `block`, which has the Set `objectives` and their Expressions `f` already.
 
-        Knobs are mutable Params. For a linear model each term may hold one variable or one
-        `f[name]` times a knob, or else two knobs.
+        What changes between solves is a mutable Param. For a linear model each term may hold
+        one variable or one `f[name]` times such a Param, or else two of them.
         """
         raise NotImplementedError
 

@@ -12,10 +12,32 @@ from pyomo_moo.transforms.base import Scalarisation
 
 
 class EpsilonConstraint(Scalarisation):
-    """Knobs: `bound[name]`, and `weight[name]`, which is 1 for the primary objective.
+    """Optimise one objective while the others keep to bounds.
 
-    Small weights on the others give the augmented form. The objective has the primary's
-    sense, so the dual of `limit[name]` is the front's slope in the user's units.
+    The block `moo_epsilon_constraint` has the mutable Params `bound[name]` and `weight[name]`.
+    The weight is 1 for the primary objective; small ones on the others give the augmented form.
+    A continuous model also gets the suffix `dual`, and `model.dual[block.limit[name]]` is the
+    front's slope in the objectives' own units.
+
+    Other Parameters
+    ----------------
+    primary : str or int
+        The objective to optimise. By default the first.
+    bounds : mapping or sequence, optional
+        The worst value allowed. By default every objective has a bound, which is infinite.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> model = moo.read_model("models/diet.py")
+    >>> epsilon = pyo.TransformationFactory("moo.epsilon_constraint")
+    >>> block = epsilon.apply_to(model, primary="price", bounds={"protein": 100})
+    >>> block.bound["protein"] = 150
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(model.protein())
+    150
+    >>> epsilon.revert(model)
     """
 
     BLOCK = "moo_epsilon_constraint"

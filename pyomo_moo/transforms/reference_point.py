@@ -12,10 +12,31 @@ from pyomo_moo.transforms.base import Scalarisation
 
 
 class ReferencePoint(Scalarisation):
-    """Knobs: `reference[name]`, `weight[name]` and `rho`.
+    """Get as close as possible to wished-for objective values, or as far beyond them.
 
-    The paper maximises everything, so a minimised objective enters (a3) and (a4) negated.
-    Its (a2) is the model's own constraints.
+    The block `moo_reference_point` has the mutable Params `reference[name]`, `weight[name]` and
+    `rho`. Its rows `a1`, `a3` and `a4` are named as by Metev and Vassilev. They maximise
+    everything, so a minimised objective enters `a3` and `a4` negated.
+
+    Other Parameters
+    ----------------
+    reference : sequence or mapping
+        The wished-for value of each objective.
+    weights : number, sequence or mapping
+        Positive, in the objectives' own units. The default is 1.
+    rho : float
+        The weight of the objectives' sum, which keeps the optimum efficient. The default is 0.01.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> model = moo.read_model("models/nadir_example.py")
+    >>> approach = pyo.TransformationFactory("moo.reference_point")
+    >>> block = approach.apply_to(model, reference=[3, 0, 0, -1])
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(model.f1(), 4), round(model.f4(), 4)
+    (3.2353, -0.7647)
     """
 
     BLOCK = "moo_reference_point"

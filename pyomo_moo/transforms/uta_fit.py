@@ -16,7 +16,29 @@ _EVIDENCE = ("table", "ranking", "statements", "senses", "breakpoints", "ranges"
 
 
 class UtaFit(Scalarisation):
-    """Knob: `delta`. In `u[name, j]`, j counts the breakpoints from the worst one."""
+    """Write the LP that fits a utility to a ranking, on an empty model.
+
+    The block `moo_uta_fit` has the mutable Param `delta`. Its Var `u[name, j]` is a marginal's
+    value at breakpoint j, counted from the worst, and its objective is the sum of the errors.
+
+    Other Parameters
+    ----------------
+    table, ranking, statements, senses, breakpoints, ranges : optional
+        As for `moo.uta.fit`. `table` is needed, and a ranking or statements.
+    delta : float, optional
+        The least margin of a strict preference. By default a small one.
+    method : {"uta", "utastar"}
+        One error for each row, which is the default, or one of each sign.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"size": [1, 2], "speed": [1, 2]}, ["poor", "good"])
+    >>> model, fit = pyo.ConcreteModel(), pyo.TransformationFactory("moo.uta_fit")
+    >>> block = fit.apply_to(model, table=table, ranking=["poor", "good"], delta=0.05)
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(block.objective(), 2)  # the error: "poor" has utility 0, and "good" 1
+    1.05
+    """
 
     BLOCK = "moo_uta_fit"
     CONFIG = ConfigDict()

@@ -18,11 +18,32 @@ from pyomo_moo.transforms.base import Scalarisation
 
 
 class UtilityObjective(Scalarisation):
-    """The incremental model: `fill[name, j]` is the part reached of segment j, from the worst.
+    """Maximise a UTA utility of the objectives, with a binary for each convex kink.
 
-    Where a marginal is concave its segments fill in order unaided, so only a convex kink has
-    a binary, `passed`. Segment 0 is the flat stretch from `worst` to the first breakpoint.
-    Knobs: `origin[name]`, where the segments begin, and `counted[name]`, 0 to keep them empty.
+    In the block `moo_utility`, `fill[name, j]` is the part reached of a marginal's segment j,
+    counted from the worst; segment 0 is the flat stretch from `worst` to the first breakpoint.
+    The mutable Params are `origin[name]`, where the segments begin, and `counted[name]`, which is
+    0 to keep them empty.
+
+    Other Parameters
+    ----------------
+    utility : Utility or mapping
+        The utility, or its marginals as `{name: (xs, utilities)}`.
+    worst : mapping, optional
+        By name, a value that the objective is never worse than. Needed only where none follows
+        from the model.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> model = moo.read_model("models/diet.py")
+    >>> taste = {"price": ([1, 6], [0.5, 0]), "protein": ([60, 120, 180], [0, 0.1, 0.5])}
+    >>> utility = pyo.TransformationFactory("moo.utility")
+    >>> block = utility.apply_to(model, utility=taste, objectives=["price", "protein"])
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(model.protein())
+    180
     """
 
     BLOCK = "moo_utility"

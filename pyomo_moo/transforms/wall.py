@@ -41,7 +41,31 @@ def sides(components: Iterable[Any]) -> Iterator[Side]:
 
 
 class Wall(Scalarisation):
-    """Knobs: `level[wall]`, which is infinite to let a wall go, and `weight[name]`."""
+    """Make one inequality or bound tight, and one objective as bad as possible there.
+
+    The block `moo_wall` has the mutable Params `weight[name]` and `level[wall]`. An infinite
+    level lets that wall go.
+
+    Other Parameters
+    ----------------
+    wall : Constraint, Var or str, optional
+        The inequality, or its name. For a variable or a constraint with two sides, the name ends
+        in ".lb" or ".ub". Without a wall, the objective is made worst over the whole feasible set.
+    objective : str or int
+        The objective to make worst. By default the first.
+    loose : sequence, optional
+        Further walls to include without making them tight, from `transforms.wall.sides`.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> model = moo.read_model("models/nadir_example.py")
+    >>> block = pyo.TransformationFactory("moo.wall").apply_to(model, wall="c3", objective="f2")
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(model.f2(), 4)
+    -7.5385
+    """
 
     BLOCK = "moo_wall"
     CONFIG = Scalarisation.CONFIG()

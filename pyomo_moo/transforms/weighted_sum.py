@@ -11,7 +11,27 @@ from pyomo_moo.transforms.base import Scalarisation
 
 
 class WeightedSum(Scalarisation):
-    """Knob: `weight[name]`."""
+    """Minimise a weighted sum of the objectives, in which the maximised ones are negated.
+
+    The block `moo_weighted_sum` has the mutable Param `weight[name]`.
+
+    Other Parameters
+    ----------------
+    weights : number, sequence or mapping
+        Non-negative, in the objectives' own units. The default is 1, and 0 for an objective that a
+        mapping leaves out.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> model = moo.read_model("models/diet.py")
+    >>> block = pyo.TransformationFactory("moo.weighted_sum").apply_to(model, weights={"price": 1})
+    >>> block.weight["co2"] = 0.5
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(model.price(), 2)
+    1.78
+    """
 
     BLOCK = "moo_weighted_sum"
     CONFIG = Scalarisation.CONFIG()

@@ -5,8 +5,10 @@ optimization with an arbitrary ordering cone" (2017). It takes continuous variab
 piecewise smooth functions, and adds the normal cone of the active constraints.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -27,18 +29,50 @@ from pyomo_moo.problem.objectives import read_vector
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.results.criticality import Certificate
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 # Jacobian entries in one batch: few enough to stay in the processor's cache.
 _BATCH_ENTRIES = 2**15
 
 
 def criticality(
     model: Any, cone: Cone | None = None, *, ybar: Any = None, objectives: Any = None
-) -> "Criticality":
-    """The function `s`, for the model's data as they are now.
+) -> Criticality:
+    """Build the function `s(x)`, which is zero exactly at the model's critical points.
 
     `s(x)` is the least length of a weighted sum of the objectives' gradients, less what active
-    constraints absorb. The weights run over `cone.base(ybar)`; by default they are
-    nonnegative and sum to 1.
+    constraints absorb. Every locally efficient point is critical, and so are saddles and maxima.
+
+    Parameters
+    ----------
+    model : ConcreteModel
+        With continuous variables, and smooth or piecewise smooth functions. `s` keeps the
+        Params' values as they are now.
+    cone : Cone, optional
+        The ordering cone. By default `model.ordering_cone`, and else the Pareto order.
+    ybar : sequence or mapping, optional
+        A point strictly inside the cone; the weights run over `cone.base(ybar)`. In the Pareto
+        order they are by default nonnegative and sum to 1.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Returns
+    -------
+    Criticality
+        The function.
+
+    Examples
+    --------
+    The points between two towns are efficient, and the others are not:
+
+    >>> model = pyo.ConcreteModel()
+    >>> model.x, model.y = pyo.Var(bounds=(-3, 3)), pyo.Var(bounds=(-3, 3))
+    >>> model.west = pyo.Objective(expr=(model.x + 1) ** 2 + model.y**2)
+    >>> model.east = pyo.Objective(expr=(model.x - 1) ** 2 + model.y**2)
+    >>> s = moo.criticality(model)
+    >>> s([[0.5, 0], [0.5, 1]]).round(6).tolist()
+    [0.0, 2.0]
     """
     problem = read_problem(model, objectives)
     cone = read_cone(cone, problem.size, model=model) or Cone.from_generators(np.eye(problem.size))
@@ -54,7 +88,13 @@ def criticality(
 
 
 class Criticality:
-    """Made by `moo.criticality`. `variables` holds the names of a point's coordinates."""
+    """The function `s`. Made by `moo.criticality`.
+
+    Attributes
+    ----------
+    variables : list of str
+        The names of a point's coordinates, in order.
+    """
 
     def __init__(self, pieces: Pieces, base: Floats) -> None:
         self._pieces, self._base = pieces, base
@@ -65,10 +105,26 @@ class Criticality:
         return f"s({', '.join(shown)}): criticality of {', '.join(self._pieces.problem.names)}"
 
     def __call__(self, x: Any = None, *, scale_free: bool = False) -> Any:
-        """`s` at a point, or an array for points in rows; NaN where infeasible or undefined.
+        """The value of `s` at one point or at many.
 
-        Points may also go by name, as a mapping, Series or DataFrame. The default is the
-        variables' current values. `scale_free` scales every gradient to length 1 first.
+        Parameters
+        ----------
+        x : array, mapping, Series or DataFrame, optional
+            A point, or a point in each row, in the order of `variables` or by name. By default the
+            variables' current values.
+        scale_free : bool
+            Scale every gradient to length 1 first.
+
+        Returns
+        -------
+        float or ndarray
+            NaN at an infeasible point, at a jump, and where a gradient is not finite.
+
+        Examples
+        --------
+        >>> s = moo.criticality(moo.read_model("models/two_valleys.py"))
+        >>> round(s({"x": 0.5, "y": 0.5}), 3)
+        0.937
         """
         points = self._read(x)
         rows = points.reshape(-1, len(self.variables))
@@ -118,10 +174,29 @@ class Criticality:
         return nearest(local.normalised() if scale_free else local).projection.distance
 
     def certify(self, x: Any = None, *, tolerance: float = tolerances.CRITICAL) -> Certificate:
-        """Whether one point is critical, whatever the objectives' scales, and the evidence.
+        """Decide whether one point is critical, whatever the objectives' scales.
 
-        A kink, constraint or critical point within `tolerance` of `x`, as a fraction of each
-        variable's size, counts as reached.
+        A small `s` alone is no proof, since gradients can be small anywhere.
+
+        Parameters
+        ----------
+        x : array, mapping or Series, optional
+            The point. By default the variables' current values.
+        tolerance : float
+            A kink, constraint or critical point this near to `x` counts as reached. It is a share
+            of each variable's size, which is `max(1, |x|)` but no more than its range.
+
+        Returns
+        -------
+        Certificate
+            True if the point is critical, with the evidence.
+
+        Examples
+        --------
+        >>> s = moo.criticality(moo.read_model("models/two_valleys.py"))
+        >>> verdict = s.certify([0.5, 0.5])
+        >>> bool(verdict), bool((verdict.jacobian @ verdict.direction < 0).all())
+        (False, True)
         """
         tolerance = check_number(tolerance, "tolerance", below=1)
         point = np.array(self._read(x), float)
@@ -163,12 +238,35 @@ class Criticality:
         bounds: Mapping[str, tuple[float, float]] | None = None,
         points: int = 201,
         scale_free: bool = False,
-        ax: Any = None,
-    ) -> Any:
-        """Draws `s` over one or two variables, and returns the Axes.
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw `s` as a curve over one variable, or as a map over two.
 
-        The others stay at `at`, or else at their current values. `bounds` maps names to the
-        ranges to draw, by default the variables' bounds, with `points` samples along each.
+        Parameters
+        ----------
+        variables : list, optional
+            One or two variables or their names. Needed if the model has more than two.
+        at : array or mapping, optional
+            Where the other variables stay. By default at their current values.
+        bounds : mapping, optional
+            `{name: (low, high)}`: the ranges to draw. By default the variables' bounds.
+        points : int
+            The samples along each variable.
+        scale_free : bool
+            Scale every gradient to length 1 first.
+        ax : Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        Axes
+            The one drawn on.
+
+        Examples
+        --------
+        >>> s = moo.criticality(moo.read_model("models/two_valleys.py"))
+        >>> s.plot(["x"], at={"y": 0}).get_xlabel()
+        'x'
         """
         from pyomo_moo.views.criticality import plot_criticality
 

@@ -37,16 +37,49 @@ def critical_points(
     ybar: Any = None,
     objectives: Any = None,
 ) -> CriticalPoints:
-    """Distinct critical points, at most one for each start. The model is left as it was.
+    """Search for critical points from many starts, and verify each.
 
-    Args:
-        starts: How many to draw (default 40), or the points themselves, one a row.
-        seed: Of the starts and the optimiser; the same seed gives the same points.
-        solver: "descent" minimises all objectives at once, and so ends at local optima.
-            "least_squares" minimises `s` itself, and also finds saddles and maxima.
-            "auto" takes turns. "differential_evolution" and "dual_annealing" are SciPy's.
-        solver_options: For the SciPy optimiser; descent uses SLSQP.
-        cone, ybar, objectives: As in `criticality`.
+    Parameters
+    ----------
+    model : ConcreteModel
+        With continuous variables, and smooth or piecewise smooth functions.
+    cone : Cone, optional
+        As for `moo.criticality`.
+    starts : int or points, optional
+        How many starts to draw (default 40), or the points themselves, one a row. Drawn starts
+        fill the bounds, and reach five times the initial value's size where one is missing.
+    seed : int
+        Of the starts and the optimiser; the same seed gives the same points.
+    solver : {"auto", "descent", "least_squares", "differential_evolution", "dual_annealing"}
+        "descent" improves all objectives at once, and so ends at local optima. "least_squares"
+        minimises `s` itself, and also finds saddles and maxima. "auto" takes these two in turn.
+        The last two are SciPy's global optimisers, run once for each start, and are slower.
+    solver_options : mapping, optional
+        For the SciPy optimiser, which for "descent" is SLSQP.
+    ybar : sequence or mapping, optional
+        As for `moo.criticality`.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Returns
+    -------
+    CriticalPoints
+        Distinct points, at most one for each start. Whole parts of the critical set may be missing.
+
+    Raises
+    ------
+    InfeasibleError
+        If no start leads to a feasible point.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.x, model.y = pyo.Var(bounds=(-3, 3)), pyo.Var(bounds=(-3, 3))
+    >>> model.west = pyo.Objective(expr=(model.x + 1) ** 2 + model.y**2)
+    >>> model.east = pyo.Objective(expr=(model.x - 1) ** 2 + model.y**2)
+    >>> found = moo.critical_points(model, starts=4)
+    >>> bool(found.variables["y"].abs().max() < 1e-5)  # all lie between the two towns
+    True
     """
     check_choice(solver, "solver", ("auto", "descent", "least_squares", *GLOBAL_OPTIMISERS))
     rng = np.random.default_rng(None if seed is None else check_count(seed, "seed", least=0))

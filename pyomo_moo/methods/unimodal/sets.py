@@ -27,17 +27,41 @@ def unimodal(
     tolerance: float | None = None,
     objectives: Any = None,
 ) -> UnimodalSets:
-    """The efficient and the weakly efficient points of unimodal objectives.
+    """Find every efficient point of objectives of one variable that each have a single valley.
 
-    Args:
-        functions: A list of callables, or a mapping of them by name. Each is minimised, unless
-            given as `(callable, pyo.maximize)`. Or a Pyomo model with one bounded variable.
-        domain: For callables, a `range` or a strictly increasing sequence.
-        check: Evaluate every point, to verify that each objective is unimodal. Without it,
-            only a violation among the points visited is an error.
-        method: "bisection" takes O(m log n) evaluations; "scan" is the paper's O(m n) walk.
-        tolerance: For a continuous variable, the grid's largest step, in the variable's units.
-        objectives: For a model, as in `solve`.
+    Parameters
+    ----------
+    functions : list, mapping or ConcreteModel
+        Callables, in a list or by name. Each is minimised, unless given as
+        `(callable, pyo.maximize)`. Or a model with one free variable that has finite bounds.
+    domain : range or sequence, optional
+        For callables: the strictly increasing values of the variable.
+    check : bool
+        Evaluate every point, up to 10^9 of them, to verify that each objective is unimodal.
+        Without it, a violation is seen only among the points visited.
+    method : {"bisection", "scan"}
+        For m objectives on n points, "bisection" takes O(m log n) evaluations, and "scan" O(m n).
+    tolerance : float, optional
+        For a continuous variable: the largest step of the grid that replaces it, in its own
+        units. By default there are 10^8 steps, or 10^4 with `check` or the scan.
+    objectives : list or mapping, optional
+        For a model: as for `moo.solve`.
+
+    Returns
+    -------
+    UnimodalSets
+        The efficient and the weakly efficient points.
+
+    Raises
+    ------
+    ModelError
+        If an objective is seen not to be unimodal.
+
+    Examples
+    --------
+    >>> sets = moo.unimodal([lambda x: abs(2 * x - 7), lambda x: (x - 500) ** 2], range(10**12))
+    >>> sets.efficient, sets.weakly_efficient
+    (range(4, 501), range(3, 501))
     """
     search = {"bisection": bisect, "scan": scan}[
         check_choice(method, "method", ("bisection", "scan"))

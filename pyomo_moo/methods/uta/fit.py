@@ -38,18 +38,63 @@ def fit(
     solver_options: Mapping[str, Any] | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
 ) -> Utility:
-    """The additive utility that best explains a ranking of the rows of `table`.
+    """Learn the additive utility that best explains a ranking of the rows of a table.
 
-    `table` is a DataFrame or a Front. `ranking` maps row labels to ranks (1 is best), or lists
-    them best first, with tuples for ties. `statements` are pairs `(a, ">", b)` or `(a, "~", b)`.
+    Parameters
+    ----------
+    table : DataFrame or Front
+        A row for each alternative and a column for each criterion. Rows may stay unranked.
+    ranking : list, mapping or Series, optional
+        The row labels, best first, with a tuple for a tie. Or a rank for each label: 1 is best,
+        and equal ranks tie.
+    statements : list of tuple, optional
+        `(a, ">", b)` if row `a` is better than `b`, and `(a, "~", b)` if they tie. They may be
+        given with or without a ranking.
+    senses : sequence or mapping, optional
+        "min" or "max" for each criterion. By default those of the front, of its sample or of
+        `model`, and else "max".
+    breakpoints : int, sequence or mapping
+        How many breakpoints each marginal has, both ends included. Or for each criterion a count
+        or the positions, which override its range.
+    ranges : mapping, optional
+        `{name: (low, high)}`. By default those of `model`, and else of the table.
+    delta : float, optional
+        The least margin of a strict preference. By default half the largest that fits, up to
+        0.05 (1e-6 for "acuta"), and 0.001 if none fits.
+    method : {"uta", "utastar", "acuta"}
+        Many utilities usually fit equally well. "uta" has one error for each row, and takes the
+        mean of the fits that make a weight least or greatest. "utastar" has errors of both signs,
+        and takes the mean of those that make a weight greatest. "acuta" takes the analytic centre.
+    model : ConcreteModel, optional
+        Gives the senses, and as ranges each objective's best and worst feasible value. Where the
+        worst is unbounded or the model is nonlinear, the payoff table stands in.
+    objectives : list or mapping, optional
+        The objectives of `model`, as for `moo.solve`.
+    solver : str or solver object
+        As for `moo.solve`.
+    solver_options : mapping, optional
+        As for `moo.solve`.
+    time_limit : float or None
+        Where no utility fits, the seconds to spend on finding the fewest statements to withdraw.
 
-    `senses` are "min" or "max"; by default those of the Front, the sample or `model`, and else
-    "max". `breakpoints` is a count, or for each criterion a count or positions. `ranges` are
-    `{name: (low, high)}`; by default those of `model`, and else of the table.
+    Returns
+    -------
+    Utility
+        Its `error` is 0 if it explains every statement.
 
-    `delta` is the least margin of a strict preference. By default it is small enough that a
-    ranking that can be fitted is. Where one cannot, the search for the fewest statements to
-    withdraw stops after `time_limit` seconds.
+    Examples
+    --------
+    >>> table = pd.DataFrame(
+    ...     {"price": [3, 4, 6, 30], "time": [10, 20, 40, 30]}, ["rail", "metro", "bus", "taxi"]
+    ... )
+    >>> u = moo.uta.fit(table, ["rail", "metro", "bus", "taxi"], senses=["min", "min"])
+    >>> u.error, u(table).idxmax()
+    (0.0, 'rail')
+
+    The bus is dearer and slower than the train, so no utility puts it first:
+
+    >>> moo.uta.fit(table, ["bus", "rail", "taxi"], senses=["min", "min"]).withdraw
+    [('bus', '>', 'rail')]
     """
     check_choice(method, "method", FIT_METHODS)
     if time_limit not in (None, np.inf):

@@ -31,10 +31,41 @@ def relations(
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
 ) -> Relations:
-    """The necessary and possible preferences among all rows of `table`, ranked or not.
+    """Find which preferences follow from a ranking, whichever fitting utility is the true one.
 
-    The arguments are those of `fit`. By default every value in the table is a breakpoint, which
-    admits all monotone marginals, and `delta` is barely above zero.
+    Parameters
+    ----------
+    table : DataFrame or Front
+        A row for each alternative and a column for each criterion. All rows are compared,
+        ranked or not.
+    ranking, statements, senses, ranges, model, objectives, solver, solver_options : optional
+        As for `moo.uta.fit`.
+    breakpoints : "all", int, sequence or mapping
+        As for `moo.uta.fit`. "all" makes every value in the table a breakpoint, which admits all
+        monotone marginals.
+    delta : float, optional
+        The least margin of a strict preference. By default it is barely above zero.
+
+    Returns
+    -------
+    Relations
+        The necessary and the possible preferences.
+
+    Raises
+    ------
+    InputError
+        If no utility fits. The message says which statements to withdraw.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame(
+    ...     {"price": [3, 4, 6, 30], "time": [10, 20, 40, 30]}, ["rail", "metro", "bus", "taxi"]
+    ... )
+    >>> known = moo.uta.relations(table, ["rail", "metro"], senses=["min", "min"])
+    >>> known.necessary.loc["metro"].to_dict()
+    {'rail': False, 'metro': True, 'bus': True, 'taxi': True}
+    >>> known.possible.loc["bus", "taxi"].item(), known.possible.loc["taxi", "bus"].item()
+    (True, True)
     """
     evidence, solving = gather(
         table,
