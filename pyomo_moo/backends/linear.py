@@ -14,6 +14,25 @@ _SLACK = 1e-9
 
 
 class LinearBackend(Backend):
+    """A backend for an LP or MILP solver that can be updated in place.
+
+    It implements `solve`, and passes on only the costs and bounds that have changed. A subclass
+    implements `load`, the three setters and `run`. In the setters, each array of values has an
+    entry for each of the given indices.
+
+    Parameters
+    ----------
+    auxiliary, options : Auxiliary, mapping
+        As for `Backend`.
+
+    Attributes
+    ----------
+    program : Program
+        The matrices; `program.integer` marks the integer columns.
+    is_integer : bool
+        Whether this is a MILP.
+    """
+
     needs_model = False
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
@@ -23,21 +42,41 @@ class LinearBackend(Backend):
         self._loaded: Instance | None = None
 
     def load(self, instance: Instance) -> None:
+        """Replace all that the solver holds.
+
+        Parameters
+        ----------
+        instance : Instance
+            Minimise `cost @ x`, with `x` between `lower` and `upper`, and `matrix @ x` between
+            `row_lower` and `row_upper`.
+        """
         raise NotImplementedError
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
+        """Give the `columns` new `costs`."""
         raise NotImplementedError
 
     def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        """Give the `columns` new `lower` and `upper` bounds, which may be infinite."""
         raise NotImplementedError
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        """Give the `rows` new `lower` and `upper` bounds, which may be infinite."""
         raise NotImplementedError
 
     def run(self, query: Query) -> Outcome:
-        """Minimises the costs, without offset. `duals` covers all rows.
+        """Minimise the costs, without offset.
 
-        UNBOUNDED may also stand for "unbounded or infeasible"; `solve` settles which.
+        Parameters
+        ----------
+        query : Query
+            For its start and its limits; the rest has been passed on.
+
+        Returns
+        -------
+        Outcome
+            Its `duals` cover all rows. UNBOUNDED may also stand for "unbounded or infeasible";
+            `solve` settles which.
         """
         raise NotImplementedError
 

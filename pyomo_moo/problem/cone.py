@@ -27,13 +27,22 @@ class Cone:
 
     Maximised objectives are negated first, so the usual Pareto order is the nonnegative
     orthant whatever the senses. A wider cone dominates more and leaves a smaller front.
-    Build one with `from_generators`, `from_inequalities` or `from_tradeoffs`.
+    Build one with `from_generators`, `from_inequalities` or `from_tradeoffs`, which raise an
+    `InputError` if it would hold a whole line or have no interior. `y in cone` tests a point.
 
-    Attributes:
-        generators: The extreme rays, one a row.
-        inequalities: The facets, one a row: the cone is `{y: inequalities @ y >= 0}`.
+    Attributes
+    ----------
+    generators : ndarray
+        The extreme rays, one a row.
+    inequalities : ndarray
+        The facets, one a row: the cone is `{y: inequalities @ y >= 0}`. In both tables no row is
+        redundant, and rows with rational ratios are scaled to small whole numbers.
 
-    Neither has a redundant row. Rows with rational ratios are scaled to small whole numbers.
+    Examples
+    --------
+    >>> cone = moo.Cone.from_inequalities([[1, 1], [0, 1]])
+    >>> [-1, 1] in cone, [1, -1] in cone
+    (True, False)
     """
 
     generators: Floats
@@ -54,7 +63,23 @@ class Cone:
 
     @classmethod
     def from_generators(cls, rows: Any) -> Cone:
-        """The nonnegative combinations of `rows`."""
+        """The cone of all nonnegative combinations of some directions.
+
+        Parameters
+        ----------
+        rows : array_like
+            A direction in each row, with a column for each objective.
+
+        Returns
+        -------
+        Cone
+            Without the rows that the others imply.
+
+        Examples
+        --------
+        >>> moo.Cone.from_generators([[1, 0], [1, 1], [-1, 2]]).generators.tolist()
+        [[1.0, 0.0], [-1.0, 2.0]]
+        """
         generators, inequalities = _describe(
             rows,
             too_few=f"{_NO_INTERIOR} The generators must span the space of the objectives.",
@@ -64,7 +89,23 @@ class Cone:
 
     @classmethod
     def from_inequalities(cls, rows: Any) -> Cone:
-        """The cone `{y: rows @ y >= 0}`. Each row is a weighting that must not get worse."""
+        """The cone `{y: rows @ y >= 0}`.
+
+        Parameters
+        ----------
+        rows : array_like
+            In each row, a weighting of the objectives that must not get worse.
+
+        Returns
+        -------
+        Cone
+            Without the rows that the others imply.
+
+        Examples
+        --------
+        >>> moo.Cone.from_inequalities([[1, 0.5], [0, 1]]).inequalities.tolist()
+        [[2.0, 1.0], [0.0, 1.0]]
+        """
         inequalities, generators = _describe(
             rows,
             too_few=f"{_NOT_POINTED} Give as many independent inequalities as objectives.",
@@ -76,12 +117,28 @@ class Cone:
     def from_tradeoffs(cls, bounds: Any, model: Any, *, objectives: Any = None) -> Cone:
         """The Pareto cone, widened by what one objective is worth in units of another.
 
-        Args:
-            bounds: `{(a, b): (low, high)}` says that gaining one unit of objective `a` is
-                worth losing at least `low` and at most `high` units of `b`. `None` leaves a
-                side open. Objectives go by name or position.
-            model: The model, or just the number of its objectives.
-            objectives: As in `solve`.
+        Parameters
+        ----------
+        bounds : mapping
+            `{(a, b): (low, high)}` says that gaining one unit of objective `a` is worth losing at
+            least `low` and at most `high` units of `b`. `None` leaves a side open. Objectives go
+            by name or position.
+        model : ConcreteModel or int
+            The model, or just the number of its objectives.
+        objectives : list or mapping, optional
+            As for `moo.solve`.
+
+        Returns
+        -------
+        Cone
+            Under it, the front keeps only the trade-offs within those bounds.
+
+        Examples
+        --------
+        >>> model = moo.read_model("models/knapsack.py")
+        >>> cone = moo.Cone.from_tradeoffs({("jobs", "profit"): (2, 5)}, model)
+        >>> cone.inequalities.tolist()  # weights of profit and jobs
+        [[1.0, 5.0], [1.0, 2.0]]
         """
         names = _names(model, objectives)
         if not isinstance(bounds, Mapping):
@@ -122,9 +179,22 @@ class Cone:
         return (self.generators / np.abs(self.generators).max(axis=1, keepdims=True)).sum(axis=0)
 
     def base(self, ybar: Any = None) -> Floats:
-        """The vertices, one a row, of the polar's base `{z in polar: z @ ybar == 1}`.
+        """The vertices of the polar's base `{z in polar: z @ ybar == 1}`: the extreme weights.
 
-        `ybar` is any point strictly inside the cone, by default `interior_point`.
+        Parameters
+        ----------
+        ybar : sequence, optional
+            Any point strictly inside the cone. By default `interior_point`.
+
+        Returns
+        -------
+        ndarray
+            A vertex in each row.
+
+        Examples
+        --------
+        >>> moo.Cone.from_inequalities([[1, 0], [0, 1]]).base([2, 4]).tolist()
+        [[0.5, 0.0], [0.0, 0.25]]
         """
         if ybar is None:
             return self.inequalities / (self.inequalities @ self.interior_point)[:, None]

@@ -5,13 +5,32 @@ from pyomo_moo.results.stats import Stats
 
 
 class Maximum(Solution):
-    """Made by `moo.uta.maximize`."""
+    """The `Solution` of greatest utility. Made by `moo.uta.maximize`.
+
+    Attributes
+    ----------
+    objectives : Series
+        The objectives' values.
+    utility : float
+        The utility of this solution.
+    bound : float
+        No feasible point has a higher utility.
+    proven : bool
+        False if the bound holds only for a convex model, and this one may not be.
+    efficient : bool
+        A flat marginal lets a maximiser be dominated, so a last step improves it. False if that
+        step was cut short, or the solver was allowed a gap.
+    reason : str or None
+        Why the search ended with `bound` above `utility`, such as `time_limit`.
+    stats : Stats
+        What the run cost.
+    """
 
     utility: float
-    bound: float  # no feasible point has a higher utility
-    proven: bool  # False if the bound holds only for a convex model, and this one may not be
-    efficient: bool  # False if the step that makes the solution efficient was not completed
-    reason: str | None  # why the search ended with the bound above the utility
+    bound: float
+    proven: bool
+    efficient: bool
+    reason: str | None
     stats: Stats
 
     def _title(self) -> str:

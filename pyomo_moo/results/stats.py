@@ -5,12 +5,30 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Stats:
+    """What a run cost: the `stats` of a result.
+
+    Attributes
+    ----------
+    solves : int
+        How many subproblems were solved.
+    seconds : float
+        The time that the run took.
+    solver_seconds : float
+        The time inside solvers. It is summed over workers, so it can exceed `seconds`.
+    method : str
+        The method's name.
+    solver : str
+        The solver's name. Where several were tried, the one in use at the end.
+    profile : str
+        The name of that solver's settings, where several were tried.
+    """
+
     solves: int
     seconds: float
-    solver_seconds: float  # summed over workers, so it can exceed `seconds`
+    solver_seconds: float
     method: str
     solver: str
-    profile: str = ""  # the solver's settings that won the race, if there was one
+    profile: str = ""
 
 
 def footer(stats: Stats) -> str:
