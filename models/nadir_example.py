@@ -1,8 +1,8 @@
 """The four-objective LP of Metev and Vassilev's nadir paper, RECONSTRUCTED.
 
-The paper takes it from Steuer (1986), but its matrix is unreadable in our copy. This one was
-reconstructed from the printed results. Rows c1 and c2 could not be recovered; without them it
-still gives the paper's ideal, its nadir (-7.5, -7.5, -5.3333, -7.2) and its walls W3 to W12.
+The paper takes it from Steuer (1986). This matrix is not the original, but was reconstructed from
+the paper's printed results. Rows c1 and c2 could not be recovered; without them it still gives
+the paper's ideal, its nadir (-7.5, -7.5, -5.3333, -7.2) and its walls W3 to W12.
 """
 
 import pyomo.environ as pyo

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import pyomo_moo as moo
-from tests.manual.pages import run_page, shown_output
+from tests.manual.pages import run_page
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE / "examples_0_1_0"  # the code of that release's README, manual and notebook
@@ -29,9 +29,9 @@ def test_the_examples_run(page, beside_models):
     run_page(page)
 
 
-def test_the_first_front_prints_the_same(beside_models, capsys):
-    run_page(EXAMPLES / "first-front.md")
-    assert capsys.readouterr().out == shown_output(EXAMPLES / "first-front.md")
+def test_the_first_front_prints_the_same(beside_models):
+    shown, printed = zip(*run_page(EXAMPLES / "first-front.md"), strict=True)
+    assert shown == printed and len(shown) == 2
 
 
 @pytest.mark.parametrize("name", SIGNATURES)

@@ -1,7 +1,9 @@
 """Runs the examples of a Markdown page."""
 
+import io
 import re
 import shlex
+from contextlib import redirect_stdout
 
 from pyomo_moo.cli import main
 from pyomo_moo.cli.exits import Exit
@@ -19,16 +21,21 @@ def commands(block):
 
 
 def run_page(page):
-    """Python blocks share a namespace, and run in order with the commands of shell blocks."""
-    text, names = page.read_text("utf-8"), {"__name__": "__main__"}
+    """Runs the Python blocks in one namespace, in order with the commands of shell blocks.
+
+    Returns a pair for each text block right after a Python block: what it shows, and what that
+    block printed.
+    """
+    text, names, outputs = page.read_text("utf-8"), {"__name__": "__main__"}, []
     for block in BLOCK.finditer(text):
         if block[1] == "python":
             padding = "\n" * text.count("\n", 0, block.start(2))  # tracebacks show the page's line
-            exec(compile(padding + block[2], str(page), "exec"), names)
+            with redirect_stdout(io.StringIO()) as printed:
+                exec(compile(padding + block[2], str(page), "exec"), names)
+            following = BLOCK.match(text, block.end() + 2)
+            if following and following[1] == "text":
+                outputs.append((following[2], printed.getvalue()))
         elif block[1] in ("sh", "bash", "shell", "console"):
             for words in commands(block[2]):
                 assert main(words) in (Exit.OK, Exit.PARTIAL), shlex.join(words)
-
-
-def shown_output(page):
-    return "".join(text for kind, text in BLOCK.findall(page.read_text("utf-8")) if kind == "text")
+    return outputs

@@ -7,21 +7,22 @@ import pytest
 
 from pyomo_moo.cli import main
 from pyomo_moo.cli.exits import Exit
-from tests.manual.pages import run_page, shown_output
+from tests.manual.pages import run_page
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# On these pages the output does not depend on the solver's path or on the clock.
+EXACT = {"criticality", "first-front", "index", "nadir", "pyaugmecon", "unimodal", "uta"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, beside_models):
-    run_page(page)
-
-
-def test_the_first_front_prints_what_its_page_shows(beside_models, capsys):
-    page = ROOT / "docs" / "first-front.md"
-    run_page(page)
-    assert capsys.readouterr().out == shown_output(page)
+    outputs = run_page(page)
+    if page.stem in EXACT:
+        assert outputs
+        for shown, printed in outputs:
+            if "Size=" not in shown:  # a page may shorten what Pyomo's pprint gives
+                assert shown.split() == printed.split()
 
 
 @pytest.mark.parametrize("model", sorted((ROOT / "models").glob("*.py")), ids=lambda m: m.name)
