@@ -7,7 +7,16 @@ from pyomo_moo.results.solution import Solution
 
 @dataclass(frozen=True, repr=False)
 class Efficiency:
-    """True if nothing dominates the point. `proven` is False after a local or inexact solve."""
+    """The answer of `moo.is_efficient`. It is true if no plan was found that dominates the point.
+
+    Attributes
+    ----------
+    dominated_by : Solution or None
+        A plan that is better in one objective and as good in the others, if one was found.
+    proven : bool
+        Whether the answer is certain. It is not if a local, inexact or unfinished solve found
+        no better plan.
+    """
 
     dominated_by: Solution | None
     proven: bool

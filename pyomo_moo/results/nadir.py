@@ -10,10 +10,26 @@ from pyomo_moo.results.stats import Stats
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Nadir:
-    """Each of `values` is reached by an efficient point, so the true nadir is no better.
+    """Each objective's worst value on the front. Made by `moo.nadir`.
 
-    `bound` is the other side of the bracket: the true nadir is no worse. `table` has the
-    method's own working: the walls, or for each objective an efficient point.
+    The true nadir lies between `values` and `bound`.
+
+    Attributes
+    ----------
+    values : Series
+        Each is reached by an efficient plan, so the true nadir is no better. After a time limit
+        they are only estimates.
+    proven : Series
+        For each objective, whether its value is proven exact.
+    bound : Series
+        The true nadir is no worse.
+    ideal : Series
+        Each objective's best value.
+    table : DataFrame
+        The method's working: a row for each objective and wall, or for each objective an
+        efficient point.
+    stats : Stats
+        What the run cost.
     """
 
     values: pd.Series
@@ -24,6 +40,18 @@ class Nadir:
     stats: Stats
 
     def summary(self) -> str:
+        """Which values are exact, in plain words.
+
+        Returns
+        -------
+        str
+            One sentence.
+
+        Examples
+        --------
+        >>> moo.nadir(moo.read_model("models/diet.py")).summary()
+        'Nadir point (exact): exact, proven.'
+        """
         if self.proven.all():
             return f"Nadir point ({self.stats.method}): exact, proven."
         doubtful = ", ".join(self.proven.index[~self.proven])
