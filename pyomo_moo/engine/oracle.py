@@ -7,7 +7,7 @@ from dataclasses import replace
 from hashlib import blake2b
 from itertools import chain, islice
 from math import inf
-from typing import Any
+from typing import Any, Protocol
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
@@ -21,6 +21,19 @@ from pyomo_moo.engine.remote import Remote
 from pyomo_moo.engine.resume import portable_cut
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.auxiliary import Auxiliary
+
+# A solve that is stopped sooner than this was not stopped by a time limit of the solver's own.
+_LEAST_OWN_LIMIT_SECONDS = 0.05
+
+
+class Fallback(Protocol):
+    """What a run does instead of waiting for an optimum. Its solves go to the enclosure."""
+
+    def patience(self) -> float: ...
+
+    def on_slow_solve(self, seconds: float) -> None: ...
+
+    def on_stopped_solve(self) -> None: ...
 
 
 class Oracle:
@@ -46,6 +59,7 @@ class Oracle:
         self._race = Race(auxiliary, recipes, limits.interrupted)
         self._remote = Remote(limits, pool, auxiliary, self._race) if pool else None
         self.enclosure: Enclosure | None = None
+        self.fallback: Fallback | None = None
         self.starts: Any = None  # the user's, for a local solver
         backend = self._race.first
         self.name, self.profile = backend.name, recipes[0].profile
@@ -77,16 +91,33 @@ class Oracle:
             and (settled := self._settle(query))
         ):
             return settled
-        answer = (self._remote.take(key) if self._remote else None) or self._ask(query)
-        outcome = self._learn(query, answer)
+        answer = self._await(query, key)
+        outcome = answer.outcome
         if outcome.status in (Status.STOPPED, Status.FAILED):
-            self._keep(query, answer)
             limits.check()
+            stopped = outcome.status is Status.STOPPED and answer.seconds > _LEAST_OWN_LIMIT_SECONDS
+            if self.fallback and stopped:
+                self.fallback.on_stopped_solve()
             if not may_fail:
                 raise Failure(f"a subproblem was not solved ({outcome.message or self.name})")
             return Outcome(Status.FAILED, message=outcome.message)
-        self._keep(query, answer, key)
         return outcome
+
+    def _await(self, query: Query, key: bytes) -> Answer:
+        """Asks until there is an answer, making way for the fallback whenever it takes long."""
+        while True:
+            seconds = self.fallback.patience() if self.fallback else inf
+            answer = self._remote.take(key, seconds) if self._remote else None
+            answer = answer or self._ask(replace(query, time_limit=seconds))
+            status = self._learn(query, answer).status
+            self._keep(query, answer, None if status in (Status.STOPPED, Status.FAILED) else key)
+            if status is not Status.STOPPED or answer.seconds < 0.9 * seconds:
+                return answer
+            assert self.fallback and self.enclosure
+            self.limits.check()
+            self.fallback.on_slow_solve(seconds)
+            if (region := self._region(query)) and (start := self.enclosure.inside.best(*region)):
+                query = replace(query, start=start.x)
 
     def attempt(self, query: Query) -> Outcome:
         """One try within the query's own `time_limit` and `gap`. Any status may come back."""

@@ -11,6 +11,8 @@ from math import inf
 from time import perf_counter
 from typing import NamedTuple
 
+import numpy as np
+
 from pyomo_moo import tolerances
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.backends.registry import Recipe
@@ -86,7 +88,9 @@ class Race:
         if outcome.status not in _SETTLED and leader is not self._safe:
             if left > 0 and not self._interrupted():
                 self._demote(leader, self._safe)
-                outcome, seconds = self._attempt(self._safe, query, left)
+                again = replace(query, start=outcome.x) if outcome.has_plan else query
+                first, (outcome, seconds) = outcome, self._attempt(self._safe, again, left)
+                outcome = self._merged(first, outcome)
         elif outcome.status in _SETTLED and (challenger := self._challenger(seconds, left)):
             outcome = self._trial(challenger, query, outcome, seconds)
         self._seconds += seconds
@@ -110,8 +114,18 @@ class Race:
         backend, started = self._open(entrant), perf_counter()
         outcome = solve_verified(backend, replace(query, time_limit=min(query.time_limit, cap)))
         seconds = perf_counter() - started
-        entrant.slowest = max(entrant.slowest, seconds)
+        if outcome.status in _SETTLED:
+            entrant.slowest = max(entrant.slowest, seconds)
         return outcome, seconds
+
+    def _merged(self, first: Outcome, second: Outcome) -> Outcome:
+        """Where neither of two tries finished, the better plan and the better bound."""
+        if second.status in _SETTLED or first.status is not Status.STOPPED:
+            return second
+        sign = self._auxiliary.program.sign if self._auxiliary.is_linear else 1.0
+        better = second.has_plan and not sign * first.value < sign * second.value
+        bound = sign * np.fmax(sign * first.bound, sign * second.bound)
+        return replace(second if better else first, bound=float(bound))
 
     def _challenger(self, seconds: float, left: float) -> Entrant | None:
         spent, telling = self._seconds + seconds, self._telling(seconds)

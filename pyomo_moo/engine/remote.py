@@ -10,10 +10,12 @@ import uuid
 import warnings
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import replace
+from math import inf
+from time import perf_counter
 
 import cloudpickle
 
-from pyomo_moo.backends.protocol import Query, Status
+from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.engine.limits import Limits
 from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.race import Answer, Race
@@ -49,12 +51,20 @@ class Remote:
         }
         self._collect()
 
-    def take(self, key: bytes) -> Answer | None:
-        """The answer, waiting for it if it is under way; None if the caller has to solve."""
+    def take(self, key: bytes, seconds: float = inf) -> Answer | None:
+        """The answer, waiting for it if it is under way; None if the caller has to solve.
+
+        After `seconds` it is STOPPED, and the worker goes on with it.
+        """
+        started = perf_counter()
         while key in self._wanted or any(key == entry[0] for entry in self._running.values()):
+            if (waited := perf_counter() - started) > seconds:
+                leader = self._race.first
+                return Answer(Outcome(Status.STOPPED), waited, leader.name, "", leader.exact)
             wait(self._running, _POLL_SECONDS, FIRST_COMPLETED)
-            self._limits.check()
             self._collect()
+            if key not in self._answers:
+                self._limits.check()
         return self._answers.pop(key, None)
 
     def _collect(self) -> None:

@@ -11,11 +11,11 @@ from math import nan
 from typing import Any, Self
 
 from pyomo_moo.arguments import check_count
-from pyomo_moo.backends.registry import recipes
+from pyomo_moo.backends.registry import Recipe, recipes
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.journal import Journal
 from pyomo_moo.engine.limits import Limits
-from pyomo_moo.engine.oracle import Oracle
+from pyomo_moo.engine.oracle import Fallback, Oracle
 from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.progress import Progress
 from pyomo_moo.engine.stop import Stop
@@ -60,6 +60,7 @@ class Run(Limits):
         self.progress = Progress(progress)
         # Called with each report. It gives the shortfall, and may stop the run.
         self.watch: Callable[[float], float] | None = None
+        self._fallback: Fallback | None = None
         self.closed = False
         self._cleanup = ExitStack()
 
@@ -94,16 +95,41 @@ class Run(Limits):
 
         Every solve of a weighted sum or an epsilon constraint is added to the `enclosure`.
         """
-        options = {} if solver else self.solver_options
-        ways = [
-            replace(recipe, verbose=self.log.solver_output)
-            for recipe in recipes(solver or self.solver, options, auxiliary)
-        ]
+        ways = self._recipes(auxiliary, solver)
         oracle = Oracle(auxiliary, ways, self, self.pool, self.journal, len(self.oracles))
         oracle.enclosure, oracle.starts = enclosure, self.starts
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
+        self.fall_back_on(self._fallback)
         return oracle
+
+    def fall_back_on(self, fallback: Fallback | None) -> None:
+        """For the slow solves of every oracle, open or yet to be, that bounds a discrete front."""
+        self._fallback = fallback
+        for oracle in self.oracles:
+            if oracle.enclosure and oracle.auxiliary.is_integer:
+                oracle.fallback = fallback
+
+    def open_aside(
+        self, auxiliary: Auxiliary, solver: str | None = None, enclosure: Enclosure | None = None
+    ) -> Oracle:
+        """As `open`, but only for `attempt`, and with the settings that suit a hard model.
+
+        It takes no number, since when it is opened depends on the clock.
+        """
+        ways = self._recipes(auxiliary, solver)
+        way = next((way for way in ways if way.safe), ways[0])
+        oracle = Oracle(auxiliary, [way], self, None, self.journal if enclosure else None, -1)
+        oracle.enclosure = enclosure
+        self._cleanup.callback(oracle.close)
+        return oracle
+
+    def _recipes(self, auxiliary: Auxiliary, solver: str | None) -> list[Recipe]:
+        options = {} if solver else self.solver_options
+        return [
+            replace(recipe, verbose=self.log.solver_output)
+            for recipe in recipes(solver or self.solver, options, auxiliary)
+        ]
 
     def keep_journal(self, path: Any, model: str, options: Mapping[str, Any]) -> None:
         """Saves every answer to the checkpoint at `path`, and reuses those already there."""

@@ -19,6 +19,7 @@ from pyomo_moo.methods.fronts.assemble import assemble
 from pyomo_moo.methods.fronts.base import FrontMethod, Settings
 from pyomo_moo.methods.fronts.choice import choose
 from pyomo_moo.methods.fronts.empty import unstarted
+from pyomo_moo.methods.fronts.rough.schedule import Schedule
 from pyomo_moo.methods.fronts.verdict import judge
 from pyomo_moo.methods.fronts.watch import Watch
 from pyomo_moo.methods.opening import open_problem
@@ -158,7 +159,7 @@ def solve(
         if checkpoint is not None:
             _keep_checkpoint(run, checkpoint, problem, name, tolerance, settings)
         try:
-            search, stop = _explore(algorithm, problem, run, settings)
+            search, stop = _explore(algorithm, problem, run, settings, method == "auto")
         except OutOfTime as late:
             return unstarted(problem.user.objectives, run, name, late)
         except InfeasibleError:
@@ -194,7 +195,7 @@ def _keep_checkpoint(
 
 
 def _explore(
-    algorithm: type[FrontMethod], problem: Problem, run: Run, settings: Settings
+    algorithm: type[FrontMethod], problem: Problem, run: Run, settings: Settings, automatic: bool
 ) -> tuple[FrontMethod, Stop | None]:
     """The method after its search, and what cut that short."""
     search = algorithm(problem, run, settings)
@@ -202,12 +203,21 @@ def _explore(
     try:
         if run.journal:
             resume(search.enclosure, run.journal, run.check)
+        if problem.is_discrete and not run.local:
+            _plan_for_slow_solves(search, automatic)
         search.explore()
     except Stop as early:
         return search, early
     except KeyboardInterrupt:
         return search, Interrupted()
     return search, None
+
+
+def _plan_for_slow_solves(search: FrontMethod, automatic: bool) -> None:
+    schedule, settings = Schedule(search), search.settings
+    search.run.fall_back_on(schedule)
+    if automatic and settings.shortfall and settings.tolerance == settings.shortfall:
+        schedule.reach(settings.shortfall)
 
 
 def _plain(setting: Any) -> str:

@@ -1,0 +1,1 @@
+"""Rough fronts with a proven shortfall, for integer models whose solves are slow."""

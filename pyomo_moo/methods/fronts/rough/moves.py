@@ -1,0 +1,113 @@
+"""The solves that a survey can spend on one corner of the enclosure."""
+
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+
+from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.protocol import Outcome, Query
+from pyomo_moo.methods.fronts.base import FrontMethod
+from pyomo_moo.methods.fronts.rough.neighbourhood import Neighbourhood
+from pyomo_moo.methods.fronts.rough.relaxation import Relaxation, Relaxed
+from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
+
+_TIE_BREAK = 1e-3
+_WHOLE_SLICES, _WHOLE_GROWTH = 4, 1.25  # the whole MILP's time, in that of small ones
+_NEAR = 0.2  # of the ranges: a plan that is farther away is no guide
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The question of a corner: how low objective `k` can be, with the others `inset` below it."""
+
+    corner: Floats
+    scale: Floats
+    depth: float
+    inset: float
+    k: int
+    cap: Floats
+
+    @property
+    def unit(self) -> Floats:
+        return np.eye(len(self.corner))[self.k]
+
+    @property
+    def weight(self) -> Floats:
+        """Objective `k`, and enough of the others to break its ties."""
+        return np.where(self.unit, 1.0, _TIE_BREAK * self.scale[self.k] / self.scale)
+
+    def gap(self, weight: Floats) -> float:
+        """Within it, a solve either finds a plan that splits the corner, or makes it shallow."""
+        return self.inset / 2 * float(weight @ self.scale)
+
+
+class Moves:
+    def __init__(self, search: FrontMethod, seconds: float) -> None:
+        """`seconds` is the time for one small MILP."""
+        self._search, self._run, self._inside = search, search.run, search.enclosure.inside
+        auxiliary = EpsilonConstraint.auxiliary(search.problem)
+        self._oracle = self._run.open_aside(auxiliary, enclosure=search.enclosure)
+        linear = auxiliary.is_linear
+        self._relaxation = Relaxation(self._run, auxiliary, search.enclosure) if linear else None
+        self._around, self._between = Neighbourhood(search.problem), Neighbourhood(search.problem)
+        self.slice, self._patience = seconds, _WHOLE_SLICES * seconds
+
+    def relax(self, weight: Floats, cap: Floats) -> Relaxed | None:
+        if self._relaxation is None:
+            return None
+        relaxed = self._relaxation.solve(weight, cap, self._run.remaining / 4)
+        self.slice = max(self.slice, min(self._relaxation.seconds, self._run.remaining / 20))
+        return relaxed
+
+    def around(self, target: Target, relaxed: Relaxed | None) -> Outcome | None:
+        """A small MILP around the relaxation, under its tangent: caps make a MILP harder."""
+        if relaxed is None or not self._around.is_small:
+            return None
+        query = self._oracle.query(weight=relaxed.tangent)
+        gap = target.gap(relaxed.tangent) / 8
+        return self._small(self._around, replace(query, gap=gap), relaxed, [])
+
+    def between(self, target: Target, relaxed: Relaxed | None) -> Outcome | None:
+        """A small MILP that mixes the plans beside the corner, within the target's caps."""
+        start = self._inside.best(target.weight, target.cap)
+        aim = (
+            np.minimum(target.corner, self._inside.y.max(axis=0)) if relaxed is None else relaxed.y
+        )
+        distances = (np.abs(self._inside.y - aim) / target.scale).max(axis=1)
+        near = [i for i in np.argsort(distances)[:2] if relaxed is None or distances[i] < _NEAR]
+        guides = [self._inside.plans[i].x for i in near]
+        if not (guides and self._between.is_small):
+            return None
+        query = self._oracle.query(
+            weight=target.weight, bound=target.cap, start=start.x if start else None
+        )
+        gap = target.gap(target.unit) / 8
+        return self._small(self._between, replace(query, gap=gap), relaxed, guides)
+
+    def whole(self, weight: Floats, cap: Floats, gap: float) -> Outcome:
+        """The whole MILP, which alone proves more than the relaxation does."""
+        start, started = self._inside.best(weight, cap), perf_counter()
+        query = self._oracle.query(weight=weight, bound=cap, start=start.x if start else None)
+        seconds = max(self._patience, _WHOLE_SLICES * self.slice)
+        outcome = self._oracle.attempt(replace(query, time_limit=seconds, gap=gap))
+        if perf_counter() - started > 0.95 * seconds:
+            self._patience = _WHOLE_GROWTH * seconds
+        return self._filled(outcome)
+
+    def _small(
+        self, size: Neighbourhood, query: Query, relaxed: Relaxed | None, guides: list[Floats]
+    ) -> Outcome:
+        fixings, start, started = size.fixings(relaxed, guides), query.start, perf_counter()
+        if start is not None and any(start[j] != value for j, (value, _) in fixings.items()):
+            start = None
+        outcome = self._oracle.attempt(
+            replace(query, start=start, column_bounds=fixings, time_limit=self.slice)
+        )
+        size.adapt((perf_counter() - started) / self.slice, outcome)
+        return self._filled(outcome)
+
+    def _filled(self, outcome: Outcome) -> Outcome:
+        if outcome.has_plan:
+            self._search.fill(outcome.x)
+        return outcome
