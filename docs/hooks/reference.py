@@ -45,7 +45,9 @@ def transformations() -> dict[str, type]:
 
 
 def entry(documented: Any, heading: str, **options: Any) -> str:
-    options = {"heading": heading, "toc_label": heading, **options}
+    # A class shows its constructor only if users call that.
+    called = re.search(r"(?m)^ *Parameters$", documented.__doc__ or "") or heading == "Outcome"
+    options |= {"heading": heading, "toc_label": heading, "merge_init_into_class": bool(called)}
     lines = [f"::: {documented.__module__}.{documented.__qualname__}", "    options:"]
     return "\n".join([*lines, *(f"      {key}: {value}" for key, value in options.items()), ""])
 
@@ -63,15 +65,14 @@ def expand(name: str, shown: set[type]) -> str:
         return methods_table()
     if name == "transformations":
         return "\n".join(
-            entry(cls, name, members="false", merge_init_into_class="false")
-            for name, cls in transformations().items()
+            entry(cls, name, members="false") for name, cls in transformations().items()
         )
     documented = find(name)
     entries = [entry(documented, name if name.startswith("moo.") else documented.__name__)]
     result = result_class(documented)
     if result and result not in shown:
         shown.add(result)
-        entries.append(entry(result, result.__name__, merge_init_into_class="false"))
+        entries.append(entry(result, result.__name__))
     return "\n".join(entries)
 
 

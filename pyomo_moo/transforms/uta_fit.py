@@ -23,8 +23,8 @@ class UtaFit(Scalarisation):
 
     Other Parameters
     ----------------
-    table, ranking, statements, senses, breakpoints, ranges : optional
-        As for `moo.uta.fit`. `table` is needed, and a ranking or statements.
+    table, ranking, statements, senses, breakpoints, ranges
+        As for `moo.uta.fit`.
     delta : float, optional
         The least margin of a strict preference. By default a small one.
     method : {"uta", "utastar"}

@@ -38,9 +38,9 @@ def relations(
     table : DataFrame or Front
         A row for each alternative and a column for each criterion. All rows are compared,
         ranked or not.
-    ranking, statements, senses, ranges, model, objectives, solver, solver_options : optional
+    ranking, statements, senses, ranges, model, objectives, solver, solver_options
         As for `moo.uta.fit`.
-    breakpoints : "all", int, sequence or mapping
+    breakpoints : str, int, sequence or mapping
         As for `moo.uta.fit`. "all" makes every value in the table a breakpoint, which admits all
         monotone marginals.
     delta : float, optional
