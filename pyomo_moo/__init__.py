@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from pyomo_moo.methods.criticality import critical_points, criticality
     from pyomo_moo.methods.fronts.solve import solve
     from pyomo_moo.methods.nadir import nadir
+    from pyomo_moo.methods.points.alternatives.solve import alternatives
     from pyomo_moo.methods.points.efficiency import is_efficient
     from pyomo_moo.methods.points.lexicographic import ideal, lexicographic, payoff_table
+    from pyomo_moo.methods.points.nimbus import nimbus
     from pyomo_moo.methods.points.projection import Projector, project
     from pyomo_moo.methods.unimodal import unimodal
     from pyomo_moo.problem.cone import Cone
@@ -37,6 +39,7 @@ _HOMES = {
     "Front": "results.front",
     "Projector": "methods.points.projection",
     "Solution": "results.solution",
+    "alternatives": "methods.points.alternatives.solve",
     "bench": "methods.bench",
     "critical_points": "methods.criticality",
     "criticality": "methods.criticality",
@@ -46,6 +49,7 @@ _HOMES = {
     "maximum": "problem.piecewise",
     "minimum": "problem.piecewise",
     "nadir": "methods.nadir",
+    "nimbus": "methods.points.nimbus",
     "payoff_table": "methods.points.lexicographic",
     "project": "methods.points.projection",
     "read_front": "formats",
@@ -66,6 +70,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "UnboundedError",
+    "alternatives",
     "bench",
     "critical_points",
     "criticality",
@@ -75,6 +80,7 @@ __all__ = [
     "maximum",
     "minimum",
     "nadir",
+    "nimbus",
     "payoff_table",
     "project",
     "read_front",

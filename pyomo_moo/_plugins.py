@@ -11,6 +11,7 @@ _TRANSFORMATIONS = {
     "weighted_sum": ("WeightedSum", "Minimise a weighted sum of the objectives."),
     "epsilon_constraint": ("EpsilonConstraint", "Optimise one objective, bound the others."),
     "reference_point": ("ReferencePoint", "Get as close as possible to a reference point."),
+    "nimbus": ("Nimbus", "Improve some objectives at the expense of others."),
     "wall": ("Wall", "Make one inequality tight and one objective worst."),
     "uta_fit": ("UtaFit", "Build the LP that fits a UTA function to a ranking."),
     "utility": ("UtilityObjective", "Maximise a UTA function of the objectives."),

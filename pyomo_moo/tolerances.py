@@ -14,6 +14,9 @@ VERTEX = 1e-9
 # If the solver's rounding is coarser than this, an LP front is not called complete.
 COARSEST_VERTEX = 1e-4
 
+# A front whose knee beats its ends by less than this counts as straight.
+KNEE_BULGE = 1e-2
+
 # Rounding noise, relative to the size of the values. A smaller range counts as zero.
 NOISE = 1e-11
 

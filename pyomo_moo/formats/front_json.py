@@ -27,6 +27,7 @@ _PIECE = 6  # the numbers in a row of a Curve
 
 def json_text(front: Front) -> str:
     curve, unexplored = details(front).curve, details(front).unexplored
+    order, variables = details(front).order, details(front).variables
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -53,7 +54,11 @@ def json_text(front: Front) -> str:
             {"level": _listed(level), "curve": _listed(curve.pieces)}
             for level, curve in details(front).sections
         ],
-        "variable_names": details(front).variables.names,
+        "order": _listed([] if order is None else order),
+        "model_name": variables.model_name,
+        "variable_names": variables.names,
+        "figures": list(variables.figures),
+        "nonlinear_figures": list(variables.curved),
         "variables": _listed(details(front).values),
     }
     entries = (
@@ -118,6 +123,12 @@ class _Entries:
             raise self.damaged(key, "a list of strings")
         return texts
 
+    def positions(self, key: str, count: int) -> list[int]:
+        positions = self.get(key, list)
+        if not all(type(j) is int and 0 <= j < count for j in positions):
+            raise self.damaged(key, f"a list of whole numbers below {count}")
+        return positions
+
     def number(self, key: str) -> float:
         return float(self._floats(key, [self.get(key, float, int, str)], 1)[0])
 
@@ -178,7 +189,7 @@ def _front(entries: _Entries) -> Front:
         directions=pd.DataFrame(tables["directions"], columns=names),
         stats=_stats(_Entries(entries.path, entries.get("stats", dict))),
         notes=entries.texts("notes"),
-        _variables=Variables(None, variables),
+        _variables=_variables(entries, variables),
         _values=values,
         _curve=entries.curve("curve") if has_curve else None,
         _sections=[(section.number("level"), section.curve("curve")) for section in sections],
@@ -195,8 +206,27 @@ def _since_version_2(entries: _Entries, points: int) -> dict[str, Any]:
         "shortfall": entries.number("shortfall"),
         "ranges": pd.Series(entries.vector("ranges", len(names)), names),
         "efficient": pd.Series(efficient, dtype=bool),
+        "_order": _order(entries),
         "_unexplored": unexplored if len(unexplored) else None,
     }
+
+
+def _order(entries: _Entries) -> Floats | None:
+    size = len(entries.texts("objective_names"))
+    if not len(rows := entries.table("order", size)):
+        return None
+    if not (np.isfinite(rows).all() and rows.any(axis=1).all() and rows.any(axis=0).all()):
+        raise entries.damaged("order", "the inequalities of an ordering cone")
+    return rows
+
+
+def _variables(entries: _Entries, names: list[str]) -> Variables:
+    variables = Variables(None, names)
+    if entries.get("version", int) > 1:
+        variables.model_name = entries.get("model_name", str)
+        variables.figures = entries.positions("figures", len(names))
+        variables.curved = entries.positions("nonlinear_figures", len(names))
+    return variables
 
 
 def _stats(entries: _Entries) -> Stats:

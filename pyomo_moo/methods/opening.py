@@ -1,6 +1,6 @@
 """The one way in which a public function reads its model and starts its run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,11 +15,17 @@ PARETO: Any = object()
 
 
 def open_problem(
-    run: Run, model: Any, objectives: Any, cone: Any = PARETO, worst: Any = None
+    run: Run,
+    model: Any,
+    objectives: Any,
+    cone: Any = PARETO,
+    worst: Any = None,
+    figures: Sequence[Any] = (),
 ) -> Problem:
     """The working problem: every objective minimised and scaled, in the order of `cone`."""
+    native = takes_sos(run.solver)
     user = read_problem(
-        model, objectives, worst=worst, takes_sos=takes_sos(run.solver), check=run.check
+        model, objectives, worst=worst, takes_sos=native, check=run.check, figures=figures
     )
     return conditioned(user.minimised() if cone is PARETO else ordered(user, cone))
 

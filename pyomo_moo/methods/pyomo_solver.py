@@ -9,6 +9,7 @@ from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCo
 from pyomo_moo import __version__
 from pyomo_moo.errors import InfeasibleError, InputError, UnboundedError
 from pyomo_moo.methods.fronts import solve
+from pyomo_moo.results.details import details
 from pyomo_moo.results.front import Front
 
 _LIMITS = {
@@ -90,12 +91,13 @@ def _describe(results: SolverResults, front: Front) -> None:
         solver.termination_condition = TerminationCondition.locallyOptimal
     elif not front.proven:
         solver.termination_condition = TerminationCondition.feasible
+    figures = front.variables.columns[list(details(front).variables.figures)]
     results.problem.number_of_objectives = len(front.senses)
-    results.problem.number_of_variables = front.variables.shape[1]
+    results.problem.number_of_variables = front.variables.shape[1] - len(figures)
     for point in front:
         solution = results.solution.add()
         solution.status, solution._cuid = SolutionStatus.optimal, False
         for name, value in point.objectives.items():
             solution.objective[name] = {"Value": value}
-        for name, value in point.variables.dropna().items():
+        for name, value in point.variables.drop(figures).dropna().items():
             solution.variable[name] = {"Value": value}

@@ -41,7 +41,8 @@ def read_sign(sense: Any, name: str) -> int:
     raise InputError(f"The sense of '{name}' is {sense!r}; use pyo.minimize or pyo.maximize.")
 
 
-def read_objectives(model: Any, objectives: Any = None) -> list[Criterion]:
+def read_objectives(model: Any, objectives: Any = None, single: bool = False) -> list[Criterion]:
+    """Two or more of them, unless a `single` one will do."""
     if objectives is None:
         criteria = [_from_component(data) for data in _declared(model)]
     elif isinstance(objectives, Mapping):
@@ -49,7 +50,11 @@ def read_objectives(model: Any, objectives: Any = None) -> list[Criterion]:
     else:
         criteria = [_from_component(data) for data in _listed(model, objectives)]
     names = [criterion.name for criterion in criteria]
-    if len(names) < 2:
+    if single and not names:
+        if objectives is None:
+            raise ModelError("The model has no Objective. Declare one, or pass objectives=.")
+        raise InputError("objectives= must hold at least one objective, and holds none.")
+    if len(names) < 2 and not single:
         found = f"only '{names[0]}'" if names else "none"
         if objectives is None:
             raise ModelError(
@@ -179,3 +184,20 @@ def read_vector(
         else:
             vector[k] = entry
     return vector
+
+
+def read_point(given: Any, names: Sequence[str], argument: str) -> Floats:
+    """Objective values: a Solution's, or a vector as for `read_vector`."""
+    if hasattr(given, "objectives") and hasattr(given, "load"):
+        if given.objectives.ndim > 1:
+            raise InputError(f"{argument} must be one plan, such as front[front.knee()].")
+        given = {name: value for name, value in given.objectives.items() if name in names}
+    return read_vector(given, names, argument)
+
+
+def read_slack(given: Any, names: Sequence[str], argument: str) -> Floats:
+    """One amount for all objectives, or one for each; 0 where a mapping has none."""
+    amounts = read_vector(given, names, argument, missing=0.0, scalar=True)
+    if amounts.min() < 0:
+        raise InputError(f"{argument} must not be negative.")
+    return amounts

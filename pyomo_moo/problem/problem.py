@@ -193,15 +193,18 @@ def read_problem(
     worst: Any = None,
     takes_sos: bool | None = None,
     check: Callable[[], Any] = bool,
+    figures: Sequence[Any] = (),
 ) -> Problem:
     """`takes_sos` says whether the solver does; None refuses SOS constraints.
 
-    `check` is called now and then, so that a limit can end the reading by raising.
+    `check` is called now and then, so that a limit can end the reading by raising. `figures`
+    are Vars and Expressions that will be optimised too, so that one objective is enough.
     """
     check_constructed(model)
     check_components(model, also=() if takes_sos is None else ("SOSConstraint",))
-    criteria = read_objectives(model, objectives)
+    criteria = read_objectives(model, objectives, single=bool(figures))
     reader = _Reader(criteria, check)
+    reader.expect(figures)
     reader.add(model)
 
     additions = Block(concrete=True)
@@ -279,6 +282,14 @@ class _Reader:
             expression = owner.expression if isinstance(owner, Criterion) else owner.body
             self.use(identify_variables(expression, include_fixed=False))
         self._searched = len(self.rows.nonlinear)
+
+    def expect(self, figures: Sequence[Any]) -> None:
+        """They add no rows, but their variables are columns, and they may be nonlinear."""
+        compiled = RowCompiler()
+        for figure in figures:
+            compiled.add(figure, Criterion(figure.name, figure, 1))
+        self.use(compiled.variables.values())
+        self.rows.nonlinear += compiled.nonlinear
 
     def use(self, variables: Iterable[Any]) -> None:
         self.used.update((id(variable), variable) for variable in variables)

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from operator import index
 from typing import Any
 
 import pandas as pd
 
 from pyomo_moo.arrays import Floats
-from pyomo_moo.results.front import _NoSuchPoint
-from pyomo_moo.results.solution import Solution
+from pyomo_moo.results.solution import Solution, row_number
 from pyomo_moo.results.variables import Variables
 
 
@@ -105,10 +103,8 @@ class CriticalPoints:
         return map(self.__getitem__, range(len(self)))
 
     def __getitem__(self, i: int) -> Solution:
-        try:
-            return Solution(self.objectives.iloc[index(i)].copy(), self._variables, self._values[i])
-        except (IndexError, TypeError):
-            raise _NoSuchPoint(f"There is no point {i!r}; there are {len(self)}, from 0.") from None
+        row = row_number(i, len(self), "result")
+        return Solution(self.objectives.iloc[row].copy(), self._variables, self._values[row])
 
     def load(self, i: int, model: Any = None) -> None:
         """Put one point's values into a model.

@@ -16,6 +16,7 @@ class Details:
     curve: Curve | None
     sections: list[tuple[float, Curve]]
     unexplored: Floats | None  # two objectives: a polygon in which better plans may lie
+    order: Floats | None  # only an LP, whose plans can be blended: the ordering cone's rows
 
 
 def details(front: Front) -> Details:
@@ -26,4 +27,5 @@ def details(front: Front) -> Details:
         front._curve,
         front._sections,
         front._unexplored,
+        front._order,
     )

@@ -1,6 +1,6 @@
 """Lexicographic optima and the payoff table, on an open epsilon-constraint block."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
@@ -67,12 +67,12 @@ def lexicographic_optimum(
     first: Outcome | None = None,
     *,
     bound: Floats | None = None,
-    slack: Floats | None = None,
+    slack: Callable[[int, float], float] | None = None,
 ) -> Outcome:
     """Optimises the objectives in `order`, each held at its optimum from then on.
 
-    `first` is the first stage's optimum within `bound`, if known. `slack` is how much each
-    objective may give up, as a fraction of its optimal value in the user's units.
+    `first` is the first stage's optimum within `bound`, if known. `slack(k, optimum)` is how
+    much objective `k` may give up.
     """
     problem = oracle.auxiliary.problem
     units = np.eye(problem.size)
@@ -83,7 +83,7 @@ def lexicographic_optimum(
         oracle.solve(oracle.query(weight=units[order[0]], bound=bound)), problem.names[order[0]]
     )
     for held, k in pairwise(order):
-        given = 0.0 if slack is None else slack[held] * abs(outcome.y[held] - problem.shift[held])
+        given = 0.0 if slack is None else slack(held, outcome.y[held])
         bound[held] = outcome.y[held] + given
         outcome = improve(oracle, outcome, units[k], bound)
     return outcome

@@ -9,6 +9,7 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.empty import advice
 from pyomo_moo.methods.fronts.verdict import Verdict, objectives_of
+from pyomo_moo.problem.problem import Kind
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.front import Front
 
@@ -89,6 +90,7 @@ def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
         _values=values,
         _curve=curve,
         _sections=sections,
+        _order=problem.mapping if problem.kind is Kind.LINEAR else None,
         _unexplored=_unexplored(search, verdict) if plain and user.size == 2 else None,
     )
 

@@ -1,11 +1,10 @@
 """Single points under a time limit: the best plans seen stand in for the optima."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
-from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.run import Run
@@ -41,13 +40,15 @@ class Limited:
     def plans(self) -> list[Outcome]:
         return [Outcome(Status.OPTIMAL, x, y=y, f=f) for x, y, f in self._inside.plans]
 
-    def lexicographic(self, order: Sequence[int], slack: Floats | None = None) -> Outcome:
+    def lexicographic(
+        self, order: Sequence[int], slack: Callable[[int, float], float] | None = None
+    ) -> Outcome:
         """The best of the plans seen. `slack` is as for `lexicographic_optimum`."""
         y, rows = self._inside.y, np.arange(len(self._inside.y))
         for k in order:
             least = y[rows, k].min()
-            given = 0 if slack is None or k == order[-1] else slack[k]
-            rows = rows[y[rows, k] <= least + given * abs(least - self.problem.shift[k])]
+            given = 0 if slack is None or k == order[-1] else slack(k, least)
+            rows = rows[y[rows, k] <= least + given]
         return self.plans()[rows[0]]
 
     def payoff(self) -> list[Outcome]:

@@ -1,0 +1,1 @@
+"""Modelling to generate alternatives: plans that are nearly as good, and very different."""
