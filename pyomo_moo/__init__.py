@@ -13,7 +13,7 @@ from pyomo_moo.errors import (
     UnboundedError,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from pyomo_moo import uta
