@@ -64,6 +64,10 @@ class Oracle:
         backend = self._race.first
         self.name, self.profile = backend.name, recipes[0].profile
         self.exact, self.local, self.precision = backend.exact, backend.local, backend.precision
+        # Nonlinear, and proven convex: its optima are global, and its multipliers tangents.
+        self.convex: bool = getattr(backend, "convex", False)
+        # Like Ipopt, it works from a start, needs room within its bounds, and sometimes fails.
+        self.from_start = self.local or self.convex
 
     def query(
         self,
@@ -153,7 +157,7 @@ class Oracle:
         if self.enclosure:
             self.enclosure.add_plans(outcome)
             if region := self._region(query):
-                convex = auxiliary.is_linear and not auxiliary.is_integer
+                convex = self.convex or (auxiliary.is_linear and not auxiliary.is_integer)
                 self.enclosure.add_bound(*region, outcome, convex)
         return outcome
 
@@ -191,7 +195,7 @@ class Oracle:
             f"{self._number} {sorted(query.column_bounds.items())}".encode(), digest_size=16
         )
         digest.update((query.knobs + 0.0).tobytes())
-        if self.local and query.start is not None:  # a local optimum depends on its start
+        if self.from_start and query.start is not None:  # then the answer depends on it
             digest.update(query.start.tobytes())
         return digest.digest()
 

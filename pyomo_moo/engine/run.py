@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from pyomo_moo.arguments import check_count
 from pyomo_moo.backends.registry import Recipe, recipes
+from pyomo_moo.derivatives.checking import checked_by
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.journal import Journal
 from pyomo_moo.engine.limits import Limits
@@ -96,7 +97,8 @@ class Run(Limits):
         Every solve of a weighted sum or an epsilon constraint is added to the `enclosure`.
         """
         ways = self._recipes(auxiliary, solver)
-        oracle = Oracle(auxiliary, ways, self, self.pool, self.journal, len(self.oracles))
+        with checked_by(self.check):
+            oracle = Oracle(auxiliary, ways, self, self.pool, self.journal, len(self.oracles))
         oracle.enclosure, oracle.starts = enclosure, self.starts
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from pyomo_moo.backends.registry import takes_sos
+from pyomo_moo.derivatives.checking import checked_by
 from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.extremes.starts import conditioned
 from pyomo_moo.problem.ordering import ordered
@@ -27,7 +28,8 @@ def open_problem(
     user = read_problem(
         model, objectives, worst=worst, takes_sos=native, check=run.check, figures=figures
     )
-    return conditioned(user.minimised() if cone is PARETO else ordered(user, cone))
+    with checked_by(run.check):
+        return conditioned(user.minimised() if cone is PARETO else ordered(user, cone))
 
 
 @contextmanager

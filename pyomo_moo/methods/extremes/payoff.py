@@ -29,7 +29,7 @@ def require_optimum(outcome: Outcome, objective: str) -> Outcome:
 
 
 def _local(oracle: Oracle) -> LocalSearch | None:
-    return LocalSearch(oracle) if oracle.local and not oracle.auxiliary.is_integer else None
+    return LocalSearch(oracle) if oracle.from_start and not oracle.auxiliary.is_integer else None
 
 
 def best_alone(oracle: Oracle) -> Iterator[Outcome]:

@@ -45,7 +45,7 @@ def solution_at(
     with Run(solver, options) as run:
         oracle = run.open(EpsilonConstraint.auxiliary(plain))
         bound = np.array([level, inf])
-        if oracle.local:
+        if oracle.from_start:
             outcome = _locally(oracle, bound, points, _columns(plain, front))
         elif (outcome := oracle.solve(oracle.query(weight=_SECOND, bound=bound))).optimal:
             outcome = improve(oracle, outcome, _FIRST, np.array([level, outcome.y[1]]))

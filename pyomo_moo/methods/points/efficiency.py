@@ -31,7 +31,9 @@ class EfficiencyTest:
         """Takes the objectives' scales from `y` and from their optima, where those exist."""
         queries = [self.oracle.query(weight=unit, start=start) for unit in np.eye(len(y))]
         optima = [
-            o.y for o in self.oracle.solve_all(queries, may_fail=self.oracle.local) if o.optimal
+            o.y
+            for o in self.oracle.solve_all(queries, may_fail=self.oracle.from_start)
+            if o.optimal
         ]
         self._ranges = ranges_of(np.array([y, *optima]), self.oracle.precision)
 

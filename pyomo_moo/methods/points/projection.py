@@ -82,7 +82,7 @@ class Projection:
     def __call__(self, reference: Floats) -> Outcome:
         """`x` has the problem's variables only."""
         starts: list[Floats | None] = [None]
-        if self.oracle.local:
+        if self.oracle.from_start:
             starts += [row.x for row in self._rows] + [
                 np.mean([row.x for row in self._rows], axis=0)
             ]
