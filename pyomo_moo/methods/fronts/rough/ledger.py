@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 _MEMORY = 0.85  # what is left of a kind's record after each of its solves
-_LEAST_SHARE = 0.08  # of all the time, for each kind, so that a record can recover
+_LEAST_SHARE = 0.06  # of all the time, for each kind, so that a record can recover
 
 
 class Ledger:

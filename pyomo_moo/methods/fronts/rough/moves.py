@@ -10,6 +10,7 @@ from pyomo_moo.backends.protocol import Outcome, Query
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.rough.neighbourhood import Neighbourhood
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxation, Relaxed
+from pyomo_moo.methods.fronts.rough.walk import Walk
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 _TIE_BREAK = 1e-3
@@ -51,6 +52,7 @@ class Moves:
         linear = auxiliary.is_linear
         self._relaxation = Relaxation(self._run, auxiliary, search.enclosure) if linear else None
         self._around, self._between = Neighbourhood(search.problem), Neighbourhood(search.problem)
+        self._walk = Walk(search.problem) if Walk.suits(search.problem) else None
         self.slice, self._patience = seconds, _WHOLE_SLICES * seconds
 
     def relax(self, weight: Floats, cap: Floats) -> Relaxed | None:
@@ -60,15 +62,25 @@ class Moves:
         self.slice = max(self.slice, min(self._relaxation.seconds, self._run.remaining / 20))
         return relaxed
 
-    def around(self, target: Target, relaxed: Relaxed | None) -> Outcome | None:
+    def walk(self, target: Target, relaxed: Relaxed | None) -> bool:
+        """A tabu search from the relaxation. Each small move gives False if it does not apply."""
+        if relaxed is None or self._walk is None:
+            return False
+        seconds = min(self.slice / 2, self._run.remaining)
+        for x in self._walk.plans(relaxed, target.corner, target.scale, seconds):
+            self._search.enclosure.add_plan(x)
+        return True
+
+    def around(self, target: Target, relaxed: Relaxed | None) -> bool:
         """A small MILP around the relaxation, under its tangent: caps make a MILP harder."""
         if relaxed is None or not self._around.is_small:
-            return None
+            return False
         query = self._oracle.query(weight=relaxed.tangent)
         gap = target.gap(relaxed.tangent) / 8
-        return self._small(self._around, replace(query, gap=gap), relaxed, [])
+        self._small(self._around, replace(query, gap=gap), relaxed, [])
+        return True
 
-    def between(self, target: Target, relaxed: Relaxed | None) -> Outcome | None:
+    def between(self, target: Target, relaxed: Relaxed | None) -> bool:
         """A small MILP that mixes the plans beside the corner, within the target's caps."""
         start = self._inside.best(target.weight, target.cap)
         aim = (
@@ -78,12 +90,13 @@ class Moves:
         near = [i for i in np.argsort(distances)[:2] if relaxed is None or distances[i] < _NEAR]
         guides = [self._inside.plans[i].x for i in near]
         if not (guides and self._between.is_small):
-            return None
+            return False
         query = self._oracle.query(
             weight=target.weight, bound=target.cap, start=start.x if start else None
         )
         gap = target.gap(target.unit) / 8
-        return self._small(self._between, replace(query, gap=gap), relaxed, guides)
+        self._small(self._between, replace(query, gap=gap), relaxed, guides)
+        return True
 
     def whole(self, weight: Floats, cap: Floats, gap: float) -> Outcome:
         """The whole MILP, which alone proves more than the relaxation does."""
@@ -97,7 +110,7 @@ class Moves:
 
     def _small(
         self, size: Neighbourhood, query: Query, relaxed: Relaxed | None, guides: list[Floats]
-    ) -> Outcome:
+    ) -> None:
         fixings, start, started = size.fixings(relaxed, guides), query.start, perf_counter()
         if start is not None and any(start[j] != value for j, (value, _) in fixings.items()):
             start = None
@@ -105,7 +118,7 @@ class Moves:
             replace(query, start=start, column_bounds=fixings, time_limit=self.slice)
         )
         size.adapt((perf_counter() - started) / self.slice, outcome)
-        return self._filled(outcome)
+        self._filled(outcome)
 
     def _filled(self, outcome: Outcome) -> Outcome:
         if outcome.has_plan:

@@ -22,7 +22,7 @@ from pyomo_moo.methods.fronts.rough.ledger import Ledger
 from pyomo_moo.methods.fronts.rough.moves import Moves, Target
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
 
-_MOST_TRIES = 8  # at one corner, in one run; the last ones are whole MILPs
+_MOST_TRIES = 8  # at one corner, in one run; the last is a whole MILP
 _DISCOUNT = 0.93  # on a corner's depth, for each try that has left it as it was
 
 
@@ -37,7 +37,7 @@ class Survey:
         """`seconds` is the time for one small MILP; `hard` says that whole ones are slow."""
         self._run, self._problem, self._enclosure = search.run, search.problem, search.enclosure
         self._moves, self._hard = Moves(search, seconds), hard
-        self._ledger = Ledger(["around", "between", "whole"])
+        self._ledger = Ledger(["around", "walk", "between", "whole"])
         self._free = np.full(self._problem.size, inf)
         self._has_ends = False
 
@@ -59,14 +59,15 @@ class Survey:
         """A bound on each objective, and a plan that is good in it."""
         self._has_ends, size, moves = True, self._problem.size, self._moves
         known = [end.y for unit in np.eye(size) if (end := moves.relax(unit, self._free))]
-        scale, inset = np.ones(size), 0.0
+        scale: Floats = np.ones(size)
+        inset = 0.0
         if len(known) == size:
             scale, inset = scale_of(np.ptp(known, axis=0), np.array(known)), goal
         for k in range(size):
-            target, found = Target(self._free, scale, 1.0, inset, k, self._free), None
+            target = Target(self._free, scale, 1.0, inset, k, self._free)
             if self._hard:
-                found = moves.around(target, moves.relax(target.weight, self._free))
-            if found is None or not found.has_plan:
+                moves.around(target, moves.relax(target.weight, self._free))
+            if not (self._hard and len(known) == size and len(self._enclosure.inside.y)):
                 outcome = self._whole(target.unit, self._free, target.gap(target.unit))
                 if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
                     require_optimum(outcome, self._problem.names[k])
@@ -104,12 +105,12 @@ class Survey:
         if depth <= max(target.inset, 0.7 * target.depth):
             return
         before = corners._replace(depths=self._depths(corners.points, corners.scale))
-        small = self._hard and attempt < _MOST_TRIES - 1
+        small = self._hard and attempt < _MOST_TRIES
         for kind in self._ledger.ranking() if small else ["whole"]:
             started = perf_counter()
             if kind == "whole":
                 self._bound(target, relaxed, depth, attempt)
-            elif getattr(self._moves, kind)(target, relaxed) is None:
+            elif not getattr(self._moves, kind)(target, relaxed):
                 continue
             self._ledger.record(kind, self._gain(before), perf_counter() - started)
             return
