@@ -50,6 +50,19 @@ class Enclosure:
         form, user = self.problem.form, self.problem.user.form
         self.inside.add(Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants))
 
+    def offer(self, x: Floats) -> None:
+        """For a linear problem: adds `x` if it is a plan."""
+        problem, form = self.problem, self.problem.form
+        if not ((problem.lower <= x) & (x <= problem.upper)).all():
+            return
+        if (x[problem.integer] % 1).any() or any(sos.is_broken(x) for sos in problem.sos):
+            return
+        activity = form.matrix @ x
+        error = np.abs(x) * np.where(problem.integer, tolerances.NOISE, tolerances.FEASIBILITY)
+        excess = np.maximum(form.row_lower - activity, activity - form.row_upper)
+        if (excess <= abs(form.matrix) @ error).all():
+            self.add_plan(x)
+
     def add_bound(self, weight: Floats, cap: Floats, outcome: Outcome, convex: bool) -> None:
         """Takes what a global solver proved while making `weight @ y` least within `cap`."""
         if outcome.status is Status.INFEASIBLE:
@@ -92,6 +105,9 @@ class Enclosure:
         A method may know more than single cuts show: the `best` values, or a `margin` in each
         objective within which the result matches every plan.
         """
+        if len(y) and len(y) * len(self.outside) < _MOST_COMPARISONS:
+            size = np.ptp(y, axis=0) + np.abs(y).max(axis=0)
+            self.outside.withdraw(y + 10 * tolerances.RESOLUTION * size)
         ranges = self.ranges(np.vstack([y, *segments]) if len(segments) else y, best)
         if not np.isfinite(ranges).all():
             return Proof(nan, ranges)

@@ -59,6 +59,7 @@ class Oracle:
         self._race = Race(auxiliary, recipes, limits.interrupted)
         self._remote = Remote(limits, pool, auxiliary, self._race) if pool else None
         self.enclosure: Enclosure | None = None
+        self.settles = False  # whether a plan at the solver's own time limit counts as an optimum
         self.fallback: Fallback | None = None
         self.starts: Any = None  # the user's, for a local solver
         backend = self._race.first
@@ -88,24 +89,29 @@ class Oracle:
         if answer is not None:
             return self._learn(query, answer)
         limits.check()
-        if (
-            limits.stages
-            and limits.time_limit < inf
-            and self.auxiliary.is_integer
-            and (settled := self._settle(query))
-        ):
-            return settled
+        shares_time = limits.stages and limits.time_limit < inf and self.auxiliary.is_integer
+        if shares_time and (outcome := self._within_share(query)):
+            return outcome
         answer = self._await(query, key)
+        if answer.outcome.status in (Status.STOPPED, Status.FAILED):
+            return self._unsolved(answer, may_fail)
+        return answer.outcome
+
+    def _unsolved(self, answer: Answer, may_fail: bool) -> Outcome:
+        self.limits.check()
         outcome = answer.outcome
-        if outcome.status in (Status.STOPPED, Status.FAILED):
-            limits.check()
-            stopped = outcome.status is Status.STOPPED and answer.seconds > _LEAST_OWN_LIMIT_SECONDS
-            if self.fallback and stopped:
+        if outcome.status is Status.STOPPED and answer.seconds > _LEAST_OWN_LIMIT_SECONDS:
+            if self.settles and outcome.has_plan:
+                return self._as_optimum(outcome)
+            if self.fallback:
                 self.fallback.on_stopped_solve()
-            if not may_fail:
-                raise Failure(f"a subproblem was not solved ({outcome.message or self.name})")
-            return Outcome(Status.FAILED, message=outcome.message)
-        return outcome
+        if not may_fail:
+            raise Failure(f"a subproblem was not solved ({outcome.message or self.name})")
+        return Outcome(Status.FAILED, message=outcome.message)
+
+    def _as_optimum(self, outcome: Outcome) -> Outcome:
+        self.exact = False
+        return replace(outcome, status=Status.OPTIMAL)
 
     def _await(self, query: Query, key: bytes) -> Answer:
         """Asks until there is an answer, making way for the fallback whenever it takes long."""
@@ -131,12 +137,12 @@ class Oracle:
         self._keep(query, answer)
         return outcome
 
-    def _settle(self, query: Query) -> Outcome | None:
+    def _within_share(self, query: Query) -> Outcome | None:
         """Solves within one stage's share of the time, and takes the best plan for the optimum."""
         outcome = self.attempt(replace(query, time_limit=self.limits.take_stage()))
         if outcome.status is Status.STOPPED and outcome.has_plan:
-            self.exact, self.limits.cut_short = False, True
-            return replace(outcome, status=Status.OPTIMAL)
+            self.limits.cut_short = True
+            return self._as_optimum(outcome)
         return None if outcome.status in (Status.STOPPED, Status.FAILED) else outcome
 
     def _ask(self, query: Query) -> Answer:

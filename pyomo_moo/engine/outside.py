@@ -44,6 +44,13 @@ class Outside:
         size = len(self._on_lattice)
         return self._table[:, :size], self._table[:, size:-1], self._table[:, -1]
 
+    def withdraw(self, points: Floats) -> None:
+        """Drops the cuts that hold one of these feasible points: their solver was wrong."""
+        sound, ones = np.ones(len(self.cuts[2]), bool), np.ones(points.shape[1])
+        for part in np.array_split(points, len(points) * len(self) // _CHUNK + 1):
+            sound &= (self._table_of_depths(part, ones) >= 0).all(axis=0)
+        self._table = self._table[sound]
+
     def best(self) -> Floats:
         """The least that each objective can be; minus infinity if nothing is known."""
         weights, caps, levels = self.cuts

@@ -6,7 +6,6 @@ from math import inf, isfinite
 
 import numpy as np
 
-from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.enclosure import Enclosure
@@ -42,21 +41,9 @@ def resume(enclosure: Enclosure, journal: Journal, check: Callable[[], None]) ->
         if not answer.outcome.has_plan or len(x) < len(problem.variables):
             continue
         if problem.linear is not None:
-            if _is_plan(problem, x):  # it may answer another question, such as for a direction
-                enclosure.add_plan(x)
+            enclosure.offer(x)  # it may answer another question, such as for a direction
         elif (y := evaluator()(x)) is not None:
             enclosure.inside.add(Plan(x, y, problem.to_user(y)))
-
-
-def _is_plan(problem: Problem, x: Floats) -> bool:
-    form = problem.form
-    if (x < problem.lower).any() or (x > problem.upper).any():
-        return False
-    if (x[problem.integer] % 1).any() or any(sos.is_broken(x) for sos in problem.sos):
-        return False
-    activity, size = form.matrix @ x, abs(form.matrix) @ np.abs(x)
-    excess = np.maximum(form.row_lower - activity, activity - form.row_upper)
-    return bool((excess <= tolerances.FEASIBILITY * size).all())
 
 
 def _evaluator(problem: Problem) -> Callable[[Floats], Floats | None]:

@@ -38,7 +38,7 @@ def judge(search: FrontMethod, stop: Stop | None) -> Verdict:
     complete = findings.complete and proven and reason is None
 
     points = [point if trusted else point._replace(efficient=False) for point in findings.points]
-    cut_short = (stop is not None or not run.exact) and not isinstance(stop, Full)
+    cut_short = stop is not None and not isinstance(stop, Full)
     unmeasured = search.problem.is_discrete or isnan(findings.gap)
     if cut_short and unmeasured and not (complete or findings.final):
         points += _other_plans(search, objectives_of(points, size))

@@ -22,6 +22,7 @@ class Limited:
         enclosure = Enclosure(problem)
         self._inside = enclosure.inside
         self.oracle = run.open(EpsilonConstraint.auxiliary(problem), enclosure=enclosure)
+        self.oracle.settles = True
 
     @contextmanager
     def in_time(self) -> Iterator[None]:

@@ -150,7 +150,13 @@ class Boxes(EpsilonSearch):
             return Findings(self.points, nan)
         gap = self._gap()
         return Findings(
-            self.points, gap, proven=True, complete=not gap, ideal=self.ideal, curve=self._curve()
+            self.points,
+            gap,
+            proven=True,
+            complete=not gap,
+            ideal=self.ideal,
+            curve=self._curve(),
+            margin=gap * self.scale,
         )
 
     def _curve(self) -> Curve | None:

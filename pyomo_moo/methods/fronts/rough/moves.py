@@ -15,6 +15,7 @@ from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 _TIE_BREAK = 1e-3
 _WHOLE_SLICES, _WHOLE_GROWTH = 4, 1.25  # the whole MILP's time, in that of small ones
+_FIRST_PLAN_SECONDS, _ANY_GAP = 600.0, 1e15
 _NEAR = 0.2  # of the ranges: a plan that is farther away is no guide
 
 
@@ -58,8 +59,11 @@ class Moves:
     def relax(self, weight: Floats, cap: Floats) -> Relaxed | None:
         if self._relaxation is None:
             return None
-        relaxed = self._relaxation.solve(weight, cap, self._run.remaining / 4)
+        seconds = self._run.remaining / 4
+        relaxed = self._relaxation.solve(weight, cap, seconds)
         self.slice = max(self.slice, min(self._relaxation.seconds, self._run.remaining / 20))
+        if self._relaxation.seconds > 0.95 * seconds:
+            self._relaxation = None  # too slow to be a guide
         return relaxed
 
     def walk(self, target: Target, relaxed: Relaxed | None) -> bool:
@@ -107,6 +111,12 @@ class Moves:
         if perf_counter() - started > 0.95 * seconds:
             self._patience = _WHOLE_GROWTH * seconds
         return self._filled(outcome)
+
+    def first_plan(self, weight: Floats) -> None:
+        """Lets the solver run until it has any plan, since each restart would lose its progress."""
+        query = self._oracle.query(weight=weight)
+        seconds = min(0.8 * self._run.remaining, _FIRST_PLAN_SECONDS)
+        self._filled(self._oracle.attempt(replace(query, time_limit=seconds, gap=_ANY_GAP)))
 
     def _small(
         self, size: Neighbourhood, query: Query, relaxed: Relaxed | None, guides: list[Floats]

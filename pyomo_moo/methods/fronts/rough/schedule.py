@@ -8,8 +8,10 @@ neither takes more than a bounded share of a run that the other would finish.
 from functools import cached_property
 from math import inf
 
+from pyomo_moo.engine.stop import Reached
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.rough.survey import Survey
+from pyomo_moo.methods.fronts.verdict import judge
 
 _PATIENCE_SECONDS, _SECONDS_A_NONZERO, _SOLVES_IN_A_LIMIT = 2.0, 1e-5, 40
 _SHARE_OF_THE_PAST = 0.2  # a solve that is short beside the run so far is not worth stopping
@@ -34,6 +36,8 @@ class Schedule:
         """For a user who asks for no more than a shortfall, the survey comes first."""
         self._hard = False
         self._survey.run(shortfall)
+        if judge(self._search, Reached()).shortfall <= shortfall:
+            raise Reached
 
     def patience(self) -> float:
         """The seconds that the next exact solve may take."""

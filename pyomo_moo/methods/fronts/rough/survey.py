@@ -16,7 +16,6 @@ import numpy as np
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.enclosure import scale_of
-from pyomo_moo.methods.extremes.payoff import require_optimum
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.rough.ledger import Ledger
 from pyomo_moo.methods.fronts.rough.moves import Moves, Target
@@ -39,14 +38,14 @@ class Survey:
         self._moves, self._hard = Moves(search, seconds), hard
         self._ledger = Ledger(["around", "walk", "between", "whole"])
         self._free = np.full(self._problem.size, inf)
-        self._has_ends = False
+        self._has_ends, self._has_front = False, True
 
     def run(self, goal: float, seconds: float = inf) -> None:
         """Ends at a shortfall of `goal`, after about `seconds`, or when nothing helps."""
         deadline, tries = perf_counter() + seconds, Counter[bytes]()
         if not self._has_ends:
             self._find_ends(goal)
-        while len(self._enclosure.inside.y) and perf_counter() < deadline:
+        while self._has_front and self._has_plans and perf_counter() < deadline:
             self._run.report(len(self._enclosure.inside.y), nan)
             corners = self._measure()
             target = self._deepest(corners, goal, tries)
@@ -63,14 +62,23 @@ class Survey:
         inset = 0.0
         if len(known) == size:
             scale, inset = scale_of(np.ptp(known, axis=0), np.array(known)), goal
+        if self._hard and self._problem.linear is not None:
+            self._enclosure.offer(self._problem.initial)
         for k in range(size):
             target = Target(self._free, scale, 1.0, inset, k, self._free)
             if self._hard:
                 moves.around(target, moves.relax(target.weight, self._free))
-            if not (self._hard and len(known) == size and len(self._enclosure.inside.y)):
+            if not (self._hard and len(known) == size and self._has_plans):
                 outcome = self._whole(target.unit, self._free, target.gap(target.unit))
                 if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                    require_optimum(outcome, self._problem.names[k])
+                    self._has_front = False  # the exact method will confirm it, and say so
+                    return
+            if not self._has_plans:
+                moves.first_plan(target.unit)
+
+    @property
+    def _has_plans(self) -> bool:
+        return len(self._enclosure.inside.y) > 0
 
     def _measure(self) -> Corners:
         enclosure, y, segments = self._enclosure, self._enclosure.inside.y, self._enclosure.segments
