@@ -5,6 +5,7 @@ Warnow (2022). Every solve adds to one set or both, whether it finished or not, 
 read from them holds at any moment. All is in the objectives of a working problem.
 """
 
+from collections.abc import Callable
 from math import inf, isfinite, nan
 from typing import NamedTuple
 
@@ -37,6 +38,8 @@ class Enclosure:
         self.outside = Outside(problem.steps > 0)
         # Two objectives: pieces, each as its left and right end, whose every blend is feasible.
         self.segments: Floats = np.zeros((0, 2, 2))
+        # Saves the plans that no finished solve gave, if there is a checkpoint.
+        self.keep_plans: Callable[[], object] = bool
 
     def add_plans(self, outcome: Outcome) -> None:
         if outcome.has_plan:

@@ -4,7 +4,8 @@ A resumed run starts from the beginning and is answered from the file until it c
 which works alike for every method. The table `run` has the format's `version`, the `model`
 fingerprint, the `options` and the `plan`; the table `answers` has a JSON header and the
 compressed little-endian arrays that it lists, under the query's hash. Version 2 adds the
-header's `cut`, and answers to no query under random keys: those of unfinished solves.
+table `cuts`, whose rows are little-endian weights, caps and a level, and answers to no query
+under random keys: the plans of unfinished solves.
 """
 
 import json
@@ -19,6 +20,7 @@ from typing import Any
 
 import numpy as np
 
+from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.race import Answer
 from pyomo_moo.engine.stop import Failure
@@ -35,7 +37,8 @@ class Journal:
     ) -> None:
         if not isinstance(path, str | PathLike):
             raise InputError(f"checkpoint must be a path, not {path!r}.")
-        self.path = Path(path)
+        self.path, self._upgraded = Path(path), False
+        self.plans: set[bytes] = set()  # the objectives of those known to be in the file
         try:
             self._file = sqlite3.connect(self.path.absolute(), isolation_level=None)
         except sqlite3.Error as error:
@@ -78,21 +81,25 @@ class Journal:
         # Each answer is one transaction; the log spares it a wait for the disk.
         file.execute("PRAGMA journal_mode = WAL")
         file.execute("PRAGMA synchronous = NORMAL")
-        self._version = version
         return json.loads(old_plan)
 
     def __contains__(self, key: bytes) -> bool:
         return key in self._keys
 
+    def answers(self) -> Iterator[Answer]:
+        return filter(None, map(self.recall, sorted(self._keys)))
+
+    def cuts(self) -> list[Floats]:
+        try:
+            return [
+                np.frombuffer(cut, "<f8") for (cut,) in self._file.execute("SELECT * FROM cuts")
+            ]
+        except (sqlite3.Error, ValueError, TypeError):
+            return []  # version 1 has none, and damaged ones are proven again
+
     def recall(self, key: bytes) -> Answer | None:
-        found = self._read(key) if key in self._keys else None
-        return found[0] if found else None
-
-    def everything(self) -> Iterator[tuple[Answer, list[float] | None]]:
-        """Every answer, with its cut if it has one."""
-        return filter(None, map(self._read, sorted(self._keys)))
-
-    def _read(self, key: bytes) -> tuple[Answer, list[float] | None] | None:
+        if key not in self._keys:
+            return None
         try:
             text, packed = self._file.execute(
                 "SELECT header, arrays FROM answers WHERE query = ?", (key,)
@@ -104,12 +111,11 @@ class Journal:
             for name, length in header["lengths"].items():
                 array, numbers = numbers[:length], numbers[length:]
                 setattr(outcome, name, array.astype(int if name == "basis" else float))
-            answer = Answer(outcome, 0.0, header["solver"], header["profile"], header["exact"])
-            return answer, header.get("cut")
+            return Answer(outcome, 0.0, header["solver"], header["profile"], header["exact"])
         except (sqlite3.Error, zlib.error, ValueError, KeyError, TypeError):
             return None  # a damaged answer is solved again
 
-    def record(self, key: bytes | None, answer: Answer, cut: list[float] | None) -> None:
+    def record(self, key: bytes | None, answer: Answer) -> None:
         key, outcome = key or uuid.uuid4().bytes, answer.outcome
         arrays = {name: a for name in _ARRAYS if (a := getattr(outcome, name)) is not None}
         header = {
@@ -119,20 +125,25 @@ class Journal:
             "solver": answer.solver,
             "profile": answer.profile,
             "exact": bool(answer.exact),
-            "cut": cut,
             "lengths": {name: len(array) for name, array in arrays.items()},
         }
         packed = zlib.compress(np.concatenate(list(arrays.values())).astype("<f8").tobytes(), 1)
+        self._write("REPLACE INTO answers VALUES (?, ?, ?)", key, json.dumps(header), packed)
+        self._keys.add(key)
+        self.plans.add(outcome.y.tobytes())
+
+    def record_cut(self, cut: Floats) -> None:
+        self._write("INSERT OR IGNORE INTO cuts VALUES (?)", cut.astype("<f8").tobytes())
+
+    def _write(self, statement: str, *values: Any) -> None:
         try:
-            if self._version < VERSION:
+            if not self._upgraded:
+                self._file.execute("CREATE TABLE IF NOT EXISTS cuts (cut BLOB PRIMARY KEY)")
                 self._file.execute("UPDATE run SET version = ?", (VERSION,))
-                self._version = VERSION
-            self._file.execute(
-                "INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", (key, json.dumps(header), packed)
-            )
+                self._upgraded = True
+            self._file.execute(statement, values)
         except sqlite3.Error as error:
             raise Failure(f"checkpoint '{self.path}' could not be written ({error})") from error
-        self._keys.add(key)
 
     def close(self) -> None:
         self._file.close()

@@ -9,6 +9,8 @@ from pyomo_moo.engine.log import Log
 from pyomo_moo.engine.race import Answer
 from pyomo_moo.engine.stop import Full, Interrupted, OutOfTime
 
+_CLOCK_SECONDS = 0.02
+
 
 class Limits:
     def __init__(self, time_limit: float | None, max_points: int | None, log: Any) -> None:
@@ -48,11 +50,14 @@ class Limits:
     def interrupted(self) -> bool:
         return self._interrupted
 
-    def check(self) -> None:
-        """Raises `Stop` after Ctrl-C or the time limit. Every solve calls it."""
+    def check(self, early: bool = False) -> None:
+        """Raises `Stop` after Ctrl-C or the time limit. Every solve calls it.
+
+        A solver's clock is not ours, so one that has stopped may have done so a little `early`.
+        """
         if self._interrupted:
             raise Interrupted
-        if self.remaining <= 0:
+        if self.remaining <= early * _CLOCK_SECONDS:
             raise OutOfTime(f"time_limit of {self.time_limit:g} s reached")
 
     def make_room(self, points: int) -> None:

@@ -18,7 +18,6 @@ from pyomo_moo.engine.limits import Limits
 from pyomo_moo.engine.pool import Pool
 from pyomo_moo.engine.race import Answer, Race
 from pyomo_moo.engine.remote import Remote
-from pyomo_moo.engine.resume import portable_cut
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.auxiliary import Auxiliary
 
@@ -98,8 +97,8 @@ class Oracle:
         return answer.outcome
 
     def _unsolved(self, answer: Answer, may_fail: bool) -> Outcome:
-        self.limits.check()
         outcome = answer.outcome
+        self.limits.check(early=outcome.status is Status.STOPPED)
         if outcome.status is Status.STOPPED and answer.seconds > _LEAST_OWN_LIMIT_SECONDS:
             if self.settles and outcome.has_plan:
                 return self._as_optimum(outcome)
@@ -120,7 +119,8 @@ class Oracle:
             answer = self._remote.take(key, seconds) if self._remote else None
             answer = answer or self._ask(replace(query, time_limit=seconds))
             status = self._learn(query, answer).status
-            self._keep(query, answer, None if status in (Status.STOPPED, Status.FAILED) else key)
+            if self._journal and status not in (Status.STOPPED, Status.FAILED):
+                self._journal.record(key, answer)
             if status is not Status.STOPPED or answer.seconds < 0.9 * seconds:
                 return answer
             assert self.fallback and self.enclosure
@@ -132,10 +132,7 @@ class Oracle:
     def attempt(self, query: Query) -> Outcome:
         """One try within the query's own `time_limit` and `gap`. Any status may come back."""
         self.limits.check()
-        answer = self._ask(query)
-        outcome = self._learn(query, answer)
-        self._keep(query, answer)
-        return outcome
+        return self._learn(query, self._ask(query))
 
     def _within_share(self, query: Query) -> Outcome | None:
         """Solves within one stage's share of the time, and takes the best plan for the optimum."""
@@ -174,13 +171,6 @@ class Oracle:
         slices = self.auxiliary.knob_slices
         weight = query.knobs[slices["weight"]]
         return weight, query.knobs[slices["bound"]] if "bound" in slices else weight + inf
-
-    def _keep(self, query: Query, answer: Answer, key: bytes | None = None) -> None:
-        """Without a `key`, the answer only joins the enclosure of a resumed run."""
-        if self._journal and (key or answer.outcome.status is not Status.FAILED):
-            region = self._region(query)
-            cut = region and portable_cut(self.auxiliary.problem, *region, answer.outcome)
-            self._journal.record(key, answer, cut)
 
     def solve_all(self, queries: Iterable[Query], *, may_fail: bool = False) -> Iterator[Outcome]:
         """The outcomes in order, each as soon as it is there. The caller may stop early."""

@@ -5,6 +5,7 @@ half-space, and with a unit weight an empty corner. Whatever is better than a po
 lies in that cut too, so one corner tells whether all that dominates it is empty.
 """
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -21,12 +22,15 @@ class Outside:
         self._on_lattice = on_lattice
         self._table = np.zeros((0, 2 * len(on_lattice) + 1))
         self._pending: list[tuple[Floats, Floats, float]] = []
+        self.on_add: Callable[[Floats, Floats, float], None] | None = None
 
     def __len__(self) -> int:
         return len(self._table) + len(self._pending)
 
     def add(self, weight: Floats, cap: Floats, level: float) -> None:
         self._pending.append((weight, cap, level))
+        if self.on_add:
+            self.on_add(weight, cap, level)
 
     @property
     def cuts(self) -> tuple[Floats, Floats, Floats]:

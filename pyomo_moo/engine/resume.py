@@ -1,8 +1,7 @@
-"""Puts all that a checkpoint holds into the enclosure, whatever the method goes on to ask."""
+"""Keeps an enclosure in a checkpoint, so that nothing is lost whatever the method asks next."""
 
 from collections.abc import Callable
 from functools import cache
-from math import inf, isfinite
 
 import numpy as np
 
@@ -11,32 +10,39 @@ from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.inside import Plan
 from pyomo_moo.engine.journal import Journal
+from pyomo_moo.engine.race import Answer
 from pyomo_moo.errors import ModelError
 from pyomo_moo.problem.problem import Problem
 
 
-def portable_cut(
-    problem: Problem, weight: Floats, cap: Floats, outcome: Outcome
-) -> list[float] | None:
-    """The weights, caps and level in the user's units, which outlast a change of our scaling."""
-    level = inf if outcome.status is Status.INFEASIBLE else outcome.bound
-    if level != inf and not isfinite(level):
-        return None
-    factors = np.abs(problem.mapping).max(axis=1)
-    caps = (cap - problem.shift) / factors
-    return [*(weight * factors).tolist(), *caps.tolist(), float(level - weight @ problem.shift)]
-
-
 def resume(enclosure: Enclosure, journal: Journal, check: Callable[[], None]) -> None:
+    """Adds all that the checkpoint holds to the enclosure, and from then on the other way round."""
+    problem = enclosure.problem
+    # Cuts are kept in the user's units, which outlast a change of our scaling.
+    factors, shift = np.abs(problem.mapping).max(axis=1), problem.shift
+
+    def keep_cut(weight: Floats, cap: Floats, level: float) -> None:
+        journal.record_cut(np.r_[weight * factors, (cap - shift) / factors, level - weight @ shift])
+
+    def keep_plans() -> None:
+        for x, y, _ in enclosure.inside.plans:
+            if y.tobytes() not in journal.plans:
+                journal.record(None, Answer(Outcome(Status.STOPPED, x, y=y), 0.0, "", "", False))
+
+    for cut in journal.cuts():
+        if len(cut) == 2 * problem.size + 1:
+            weight, cap = cut[: problem.size] / factors, cut[problem.size : -1] * factors + shift
+            enclosure.outside.add(weight, cap, float(cut[-1] + weight @ shift))
+    _add_plans(enclosure, journal, check)
+    journal.plans.update(y.tobytes() for y in enclosure.inside.y)
+    enclosure.outside.on_add, enclosure.keep_plans = keep_cut, keep_plans
+
+
+def _add_plans(enclosure: Enclosure, journal: Journal, check: Callable[[], None]) -> None:
     problem = enclosure.problem
     evaluator = cache(lambda: _evaluator(problem))
-    factors = np.abs(problem.mapping).max(axis=1)
-    for answer, cut in journal.everything():
+    for answer in journal.answers():
         check()
-        if cut is not None and len(cut) == 2 * problem.size + 1:
-            weight = np.array(cut[: problem.size]) / factors
-            cap = np.array(cut[problem.size : -1]) * factors + problem.shift
-            enclosure.outside.add(weight, cap, cut[-1] + float(weight @ problem.shift))
         x = answer.outcome.x[: len(problem.variables)]
         if not answer.outcome.has_plan or len(x) < len(problem.variables):
             continue

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 from typing import Any
@@ -124,7 +125,6 @@ def solve(
 
     Examples
     --------
-    >>> import pyomo_moo as moo
     >>> model = moo.read_model("models/knapsack.py")
     >>> front = moo.solve(model, shortfall=0.1)
     >>> front.status, front.shortfall <= 0.1
@@ -166,6 +166,9 @@ def solve(
             if worst is None:
                 raise
             raise unmet_worst(run, model, objectives, worst) from None
+        if stop is not None:
+            with suppress(Failure):  # a full disk must not cost the result
+                search.enclosure.keep_plans()
         verdict = judge(search, stop)
         if isinstance(stop, Failure) and not verdict.points:
             raise stop

@@ -38,6 +38,7 @@ def nadir(
     Parameters
     ----------
     model : ConcreteModel
+        It is left as it was.
     method : str
         ``"exact"`` is proven for linear and integer models, and for two objectives. ``"walls"``
         (linear programs only) and ``"payoff"`` are estimates.
@@ -57,7 +58,6 @@ def nadir(
 
     Examples
     --------
-    >>> import pyomo_moo as moo
     >>> nadir = moo.nadir(moo.read_model("models/nadir_example.py"))
     >>> bool(nadir.proven.all())
     True

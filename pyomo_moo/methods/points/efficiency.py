@@ -115,7 +115,6 @@ def is_efficient(
 
     Examples
     --------
-    >>> import pyomo_moo as moo
     >>> model = moo.read_model("models/knapsack.py")
     >>> moo.lexicographic(model).load()
     >>> moo.is_efficient(model)

@@ -98,6 +98,9 @@ class Projection:
             raise Failure(f"the projection was not solved from any start ({outcome.message})")
         require_optimum(outcome, "")
         outcome.x, outcome.y = outcome.x[: len(self.problem.variables)], outcome.y / self._factors
+        if self.oracle.local:  # the solver may have left a better valley than it ended in
+            better = [row for row in self._rows if (row.y < outcome.y).all()]
+            outcome = min([*better, outcome], key=lambda o: max(self._weights * (o.y - reference)))
         if self._weak:
             return improve(self.epsilon, outcome, np.ones(self.problem.size), outcome.y)
         return outcome
@@ -119,7 +122,6 @@ class Projector:
 
     Examples
     --------
-    >>> import pyomo_moo as moo
     >>> with moo.Projector(moo.read_model("models/knapsack.py")) as projector:
     ...     modest, greedy = projector([1100, 1200]), projector([1400, 900])
     >>> bool(modest.objectives["profit"] < greedy.objectives["profit"])
@@ -147,6 +149,23 @@ class Projector:
             raise
 
     def __call__(self, reference: Any) -> Solution:
+        """The efficient plan that comes closest to `reference`.
+
+        Parameters
+        ----------
+        reference : sequence or mapping
+            A value for each objective, which may be attainable or not.
+
+        Returns
+        -------
+        Solution
+
+        Examples
+        --------
+        >>> with moo.Projector(moo.read_model("models/knapsack.py")) as projector:
+        ...     projector({"profit": 1200, "jobs": 1100}).proven
+        True
+        """
         wanted = read_vector(reference, self._problem.names, "reference")
         if self._run.closed:
             raise InputError("The projector is closed; make a new one.")
@@ -159,7 +178,13 @@ class Projector:
         )
 
     def close(self) -> None:
-        """Frees the solver."""
+        """Frees the solver. The projector cannot be called after that.
+
+        Examples
+        --------
+        >>> projector = moo.Projector(moo.read_model("models/knapsack.py"))
+        >>> projector.close()
+        """
         self._run.close()
 
     def __enter__(self) -> Self:
@@ -189,6 +214,7 @@ def project(
     Parameters
     ----------
     model : ConcreteModel
+        It is left as it was.
     reference : sequence or mapping
         A value for each objective, which may be attainable or not.
     weights : sequence or mapping, optional
@@ -208,7 +234,6 @@ def project(
 
     Examples
     --------
-    >>> import pyomo_moo as moo
     >>> model = moo.read_model("models/knapsack.py")
     >>> plan = moo.project(model, {"profit": 1200, "jobs": 1100})
     >>> plan.proven

@@ -81,6 +81,7 @@ def test_levels_on_three_objectives_agree_with_brute_force():
     model, truth = integer_model(0, 3, n=5)
     caps = {f"f[{k}]": np.quantile(truth[:, k], [0.5, 0.8]) for k in (1, 2)}
     front = moo.solve(model, "grid", method_options={"levels": caps, "augmentation": 1e-4})
+    truth = truth.astype(float)
     least = {
         truth[(truth[:, 1] <= a) & (truth[:, 2] <= b), 0].min(initial=np.inf)
         for a in caps["f[1]"]

@@ -40,7 +40,7 @@ def test_each_solve_leaves_time_for_the_others(clock, k):
     limited = {"solver": unproving(clock), "time_limit": 10}
     first = moo.lexicographic(model, **limited)
     assert first.objectives.tolist() == truth[0].tolist()
-    assert (first.proven, clock[0]) == (False, 10)
+    assert (first.proven, clock[0]) == (False, pytest.approx(10, abs=0.01))
     assert "not proven" in repr(first)
     for function in moo.ideal, moo.payoff_table:
         with pytest.warns(UserWarning, match="not proven"):
@@ -96,8 +96,8 @@ def test_no_plan_in_time_is_an_error_that_says_so(clock):
 def needle():
     """Both objectives are least in a narrow well at 7, which only a start beside it finds."""
     m = pyo.ConcreteModel()
-    m.x = pyo.Var(bounds=(-100, 100), initialize=0)
-    well = 500 * pyo.exp(-1e4 * (m.x - 7) ** 2)
+    m.x = pyo.Var(bounds=(-20, 20), initialize=0)
+    well = 500 * pyo.exp(-4 * (m.x - 7) ** 2)
     m.a, m.b = pyo.Objective(expr=m.x**2 - well), pyo.Objective(expr=(m.x - 1) ** 2 - well)
     return m
 

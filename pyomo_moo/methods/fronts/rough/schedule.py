@@ -35,7 +35,11 @@ class Schedule:
     def reach(self, shortfall: float) -> None:
         """For a user who asks for no more than a shortfall, the survey comes first."""
         self._hard = False
+        self._stop_at(shortfall)  # a checkpoint may have proven it already
         self._survey.run(shortfall)
+        self._stop_at(shortfall)
+
+    def _stop_at(self, shortfall: float) -> None:
         if judge(self._search, Reached()).shortfall <= shortfall:
             raise Reached
 

@@ -46,6 +46,7 @@ class Survey:
         if not self._has_ends:
             self._find_ends(goal)
         while self._has_front and self._has_plans and perf_counter() < deadline:
+            self._enclosure.keep_plans()
             self._run.report(len(self._enclosure.inside.y), nan)
             corners = self._measure()
             target = self._deepest(corners, goal, tries)

@@ -48,7 +48,7 @@ def never_closing(clock, own_limit=np.inf):
     return Hard
 
 
-@pytest.mark.parametrize("k", [2, 3, 4])
+@pytest.mark.parametrize("k", [2, 3, pytest.param(4, marks=pytest.mark.slow)])
 def test_a_time_limit_gives_a_whole_rough_front(clock, k):
     model, truth = integer_model(1, k, n=6, upper=4)
     before = snapshot(model)
