@@ -1,16 +1,20 @@
 """GLPK, in process through swiglpk."""
 
 import ctypes
-import threading
+from collections import deque
 from collections.abc import Mapping
+from concurrent.futures import wait
+from functools import partial
 from math import inf
+from time import perf_counter
 from typing import Any, ClassVar
 
 import numpy as np
 import swiglpk as glp
 
 from pyomo_moo.arrays import Floats, Ints
-from pyomo_moo.backends.linear import LinearBackend
+from pyomo_moo.backends.glpk_thread import Callback, glpk_turn, library, optimise, set_callback
+from pyomo_moo.backends.linear import KEPT_INCUMBENTS, LinearBackend
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.errors import InputError
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -32,11 +36,10 @@ _RANGES = {
     **{"msg_lev": (0, 4), "meth": (1, 3), "br_tech": (1, 5), "bt_tech": (1, 4), "pp_tech": (0, 2)},
     **{"mip_gap": (0.0, inf), "tm_lim": (0, 2**31 - 1), "it_lim": (0, 2**31 - 1)},
 }
-_SOLUTION = {
-    glp.GLP_OPT: Status.OPTIMAL,
-    glp.GLP_NOFEAS: Status.INFEASIBLE,
-    glp.GLP_UNBND: Status.UNBOUNDED,
-}
+_SOLUTION = {glp.GLP_NOFEAS: Status.INFEASIBLE, glp.GLP_UNBND: Status.UNBOUNDED}
+_POLL_SECONDS, _SIMPLEX_SLICE_SECONDS = 0.05, 0.5
+_GRACE_SECONDS = 0.2  # for a search to reach its next callback, which reads the bound
+_NEGLIGIBLE = 1e-30  # GLPK's scaling overflows on the squares of much smaller entries
 
 
 class Glpk(LinearBackend):
@@ -52,9 +55,37 @@ class Glpk(LinearBackend):
         for option, setting in (_DEFAULTS | self.options).items():
             self._set_option(option, setting)
         self.exact = not (self.is_integer and self._search.mip_gap)
-        self._milliseconds = self._search.tm_lim
-        self._problem = glp.glp_create_prob()
-        self._thread = threading.get_ident()
+        self._time_limit = self._search.tm_lim / 1000
+        self._callback = Callback(self._on_step)
+        self._halted = False
+        self._thread: Any = None
+        self._problem: Any = None
+
+    def show_output(self) -> None:
+        self._simplex.msg_lev = self._search.msg_lev = glp.GLP_MSG_ON
+
+    def solve(self, query: Query) -> Outcome:
+        self._deadline = perf_counter() + min(query.time_limit, self._time_limit)
+        with glpk_turn() as thread:
+            if thread is not self._thread:
+                self._thread, self._problem, self._loaded = thread, None, None
+            thread.verbose = bool(self._search.msg_lev)
+            return self._supervise(query)
+
+    def _supervise(self, query: Query) -> Outcome:
+        self._halted = False
+        # A callback slows each node, so a plain search gets it only when it has to stop.
+        set_callback(self._search, self._callback if query.gap or not self.exact else None)
+        future = self._thread.submit(partial(super().solve, query))
+        try:
+            while not wait([future], min(_POLL_SECONDS, self._deadline - perf_counter())).done:
+                if self.interrupted() or perf_counter() >= self._deadline:
+                    break
+        finally:
+            if not future.done():
+                self._halted = True
+                set_callback(self._search, self._callback)
+        return future.result()
 
     def _set_option(self, option: str, setting: Any) -> None:
         name, factor = _ALIASES.get(option, (option, 1))
@@ -69,13 +100,15 @@ class Glpk(LinearBackend):
                 setattr(parameters, name, type(low)(setting * factor))
 
     def load(self, instance: Instance) -> None:
-        problem, entries = self._problem, instance.matrix.tocoo()
+        problem = self._problem = self._problem or glp.glp_create_prob()
+        entries = instance.matrix.tocoo()
+        values = np.where(np.abs(entries.data) < _NEGLIGIBLE, 0.0, entries.data)
         rows, columns = (np.arange(size) for size in entries.shape)
         glp.glp_erase_prob(problem)
         glp.glp_add_cols(problem, len(columns))
         if len(rows):
             glp.glp_add_rows(problem, len(rows))
-        arrays = _array(entries.row + 1), _array(entries.col + 1), _array(entries.data)
+        arrays = _array(entries.row + 1), _array(entries.col + 1), _array(values)
         glp.glp_load_matrix(problem, entries.nnz, *arrays)
         for j in np.flatnonzero(self.program.integer).tolist():
             glp.glp_set_col_kind(problem, j + 1, glp.GLP_IV)
@@ -106,32 +139,72 @@ class Glpk(LinearBackend):
 
     def run(self, query: Query) -> Outcome:
         problem = self._problem
-        limit = int(min(self._milliseconds, 1000 * query.time_limit + 3))
-        self._simplex.tm_lim = self._search.tm_lim = limit
-        self._search.use_sol = int(self.is_integer and self._plant(query.start))
-        code = glp.glp_simplex(problem, self._simplex)
+        self._gap, self._bound = 0.0, -inf
+        self._incumbents: deque[Floats] = deque(maxlen=KEPT_INCUMBENTS)
+        planted = self.is_integer and self._plant(query.start)
+        start = (self._integer_solution(), glp.glp_mip_obj_val(problem)) if planted else None
+        code = self._relax()
         if code not in (0, glp.GLP_ETMLIM) or glp.glp_get_status(problem) == glp.GLP_NOFEAS:
             # From an old basis GLPK can go astray, or wrongly find a tight LP infeasible.
             glp.glp_std_basis(problem)
-            code = glp.glp_simplex(problem, self._simplex)
+            code = self._relax()
         found = glp.glp_get_status(problem)
-        if not code and found == glp.GLP_OPT and self.is_integer:
-            code, found = glp.glp_intopt(problem, self._search), glp.glp_mip_status(problem)
-            if code == glp.GLP_EMIPGAP:
-                code, found = 0, glp.GLP_OPT
-        if code or found not in _SOLUTION:
-            status = Status.STOPPED if code == glp.GLP_ETMLIM else Status.FAILED
-            return Outcome(status, message=f"GLPK: return code {code}, status {found}")
-        if found != glp.GLP_OPT:
-            return Outcome(_SOLUTION[found])
-        if self.is_integer:
-            columns = range(1, len(self.program.integer) + 1)
-            x = np.array([glp.glp_mip_col_val(problem, j) for j in columns])
-            value = glp.glp_mip_obj_val(problem)
-            return Outcome(Status.OPTIMAL, x, value, value if self.exact else np.nan)
+        if code == glp.GLP_ETMLIM:
+            x, value = start or (np.zeros(0), np.nan)
+            return Outcome(Status.STOPPED, x, value, message="GLPK: stopped")
+        if code or found != glp.GLP_OPT:
+            return _unsolved(code, found)
         value = glp.glp_get_obj_val(problem)
+        if self.is_integer:
+            self._gap, self._bound = query.gap, value
+            return self._branch(planted)
         x, duals = np.array(glp.get_col_primals(problem)), np.array(glp.get_row_duals(problem))
         return Outcome(Status.OPTIMAL, x, value, value, duals)
+
+    def _relax(self) -> int:
+        """The simplex method has no callback, so it runs in slices, each from the last basis."""
+        while True:
+            left = self._deadline - perf_counter()
+            self._simplex.tm_lim = int(1000 * np.clip(left, 0, _SIMPLEX_SLICE_SECONDS)) + 3
+            code = optimise("glp_simplex", self._problem, self._simplex)
+            if code != glp.GLP_ETMLIM or self._halted or left <= _SIMPLEX_SLICE_SECONDS:
+                return code
+
+    def _search_tree(self, planted: bool) -> int:
+        left = max(self._deadline - perf_counter(), 0) + _GRACE_SECONDS
+        self._search.tm_lim = int(min(1000 * left, _RANGES["tm_lim"][1]))
+        self._search.use_sol = int(planted)
+        return optimise("glp_intopt", self._problem, self._search)
+
+    def _branch(self, planted: bool) -> Outcome:
+        code, found = self._search_tree(planted), glp.glp_mip_status(self._problem)
+        if code in (glp.GLP_ETMLIM, glp.GLP_ESTOP):
+            outcome = Outcome(Status.STOPPED, bound=self._bound, message="GLPK: stopped")
+        elif code == glp.GLP_EMIPGAP or (not code and found == glp.GLP_OPT):
+            outcome = Outcome(Status.OPTIMAL, bound=self._bound if code else inf)
+        else:
+            return _unsolved(code, found)
+        if found in (glp.GLP_OPT, glp.GLP_FEAS):
+            outcome.x, outcome.value = self._integer_solution(), glp.glp_mip_obj_val(self._problem)
+            outcome.bound = min(outcome.bound, outcome.value)
+            outcome.incumbents = list(self._incumbents)[:-1]
+        return outcome
+
+    def _integer_solution(self) -> Floats:
+        columns = range(1, len(self.program.integer) + 1)
+        return np.array([glp.glp_mip_col_val(self._problem, j) for j in columns])
+
+    def _on_step(self, tree: int, _: int) -> None:
+        reason = library.glp_ios_reason(tree)
+        if reason == glp.GLP_IBINGO:
+            self._incumbents.append(self._integer_solution())
+        elif reason == glp.GLP_ISELECT or self._halted:
+            if node := library.glp_ios_best_node(tree):
+                self._bound = max(self._bound, library.glp_ios_node_bound(tree, node))
+            has_plan = self._gap and glp.glp_mip_status(self._problem) == glp.GLP_FEAS
+            near = has_plan and glp.glp_mip_obj_val(self._problem) - self._bound <= self._gap
+            if near or self._halted:
+                library.glp_ios_terminate(tree)
 
     def _plant(self, start: Floats | None) -> bool:
         """GLPK starts only from a solution of its own, so it first solves with `start` fixed."""
@@ -141,20 +214,25 @@ class Glpk(LinearBackend):
             return False
         free = np.flatnonzero(self.program.integer & (lower < upper))
         self.set_column_bounds(free, np.rint(start[free]), np.rint(start[free]))
-        self._search.use_sol = 0
         planted = (
-            not glp.glp_simplex(self._problem, self._simplex)
+            not self._relax()
             and glp.glp_get_status(self._problem) == glp.GLP_OPT
-            and not glp.glp_intopt(self._problem, self._search)
+            and not self._search_tree(planted=False)
+            and glp.glp_mip_status(self._problem) == glp.GLP_OPT
         )
         self.set_column_bounds(free, lower[free], upper[free])
         return planted
 
     def close(self) -> None:
-        # GLPK's memory belongs to a thread, and freeing it from another aborts the process.
-        if self._problem is not None and threading.get_ident() == self._thread:
-            glp.glp_delete_prob(self._problem)
-            self._problem = None
+        if self._problem is not None:
+            self._thread.submit(partial(glp.glp_delete_prob, self._problem))
+            self._problem = self._loaded = None
+
+
+def _unsolved(code: int, found: int) -> Outcome:
+    if code or found not in _SOLUTION:
+        return Outcome(Status.FAILED, message=f"GLPK: return code {code}, status {found}")
+    return Outcome(_SOLUTION[found])
 
 
 def _array(values: np.ndarray) -> Any:

@@ -10,6 +10,7 @@ from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.program import Instance
 
+KEPT_INCUMBENTS = 8  # of those that a solve passes through
 _SLACK = 1e-9
 
 
@@ -89,9 +90,13 @@ class LinearBackend(Backend):
         outcome = self._run(instance, query)
         if outcome.status is Status.UNBOUNDED:
             check = self._run(instance._replace(cost=np.zeros_like(instance.cost)), query)
-            if not check.optimal:
-                return Outcome(Status.INFEASIBLE) if check.status is Status.UNBOUNDED else check
+            if check.status is Status.UNBOUNDED:
+                return Outcome(Status.INFEASIBLE)
+            if not check.has_plan:  # its bound is on no objective
+                return Outcome(check.status, message=check.message)
         if outcome.status in (Status.OPTIMAL, Status.STOPPED):
+            if query.gap and outcome.bound < outcome.value:
+                outcome.status = Status.STOPPED
             sign = self.program.sign
             outcome.value = sign * (outcome.value + instance.offset)
             outcome.bound = sign * (outcome.bound + instance.offset)

@@ -103,6 +103,8 @@ class Outcome:
         Other solutions met on the way.
     message : str
         What went wrong, for the user.
+    doubt : str
+        Why the answer proves nothing, although its solutions hold. It becomes a note.
     """
 
     status: Status
@@ -116,6 +118,7 @@ class Outcome:
     basis: Ints | None = None
     incumbents: list[Floats] = field(default_factory=list)
     message: str = ""
+    doubt: str = ""
 
     @property
     def optimal(self) -> bool:
@@ -151,6 +154,8 @@ class Backend:
         True if a MILP is much quicker right after a similar one.
     takes_sos : bool
         True if it honours `auxiliary.sos`.
+    careful : mapping or None
+        Options for a second opinion, such as presolve off. With None, HiGHS gives it.
     exact : bool
         False if the options let it stop short of the optimum.
     local : bool
@@ -182,6 +187,7 @@ class Backend:
     profiles: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     warms_up: ClassVar[bool] = False
     takes_sos: ClassVar[bool] = False
+    careful: Mapping[str, Any] | None = None
     exact = True
     local = False
     precision = 1e-12

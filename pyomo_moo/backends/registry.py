@@ -20,6 +20,7 @@ class Entry:
     package: str
     takes: str
     install: str
+    commercial: bool = False  # then it runs only when it is named
 
     @property
     def installed(self) -> bool:
@@ -35,6 +36,9 @@ BACKENDS = {
     "highs": Entry("highs:Highs", "highspy", "LP, MILP", "pip install highspy"),
     "glpk": Entry("glpk:Glpk", "swiglpk", "LP, MILP", "pip install swiglpk"),
     "scip": Entry("scip:Scip", "pyscipopt", "LP, MILP, MINLP", "pip install pyscipopt"),
+    "gurobi": Entry(
+        "gurobi:Gurobi", "gurobipy", "LP, MILP", "pip install gurobipy, and a licence", True
+    ),
     "ipopt": Entry("ipopt:Ipopt", "casadi", "NLP", "pip install casadi"),
     "cyipopt": Entry("cyipopt:Cyipopt", "cyipopt", "NLP", "pip install cyipopt"),
 }
@@ -122,6 +126,8 @@ def _factory(solver: Any, auxiliary: Auxiliary) -> Callable[..., Backend]:
     if isinstance(solver, str):
         if solver == "scip" and not auxiliary.is_linear and BACKENDS[solver].installed:
             solver = "scip_direct"  # Pyomo's own interface to pyscipopt takes expressions
+        if solver == "gurobi" and not (auxiliary.is_linear and BACKENDS[solver].installed):
+            solver = _PYOMO_PREFIX + solver
         if solver in BACKENDS and (BACKENDS[solver].installed or solver not in _LINEAR):
             if solver in _LINEAR and not auxiliary.is_linear:
                 raise ModelError(
@@ -134,4 +140,5 @@ def _factory(solver: Any, auxiliary: Auxiliary) -> Callable[..., Backend]:
         raise InputError(
             f"solver must be a name, a Pyomo solver object or a Backend class, not {solver!r}."
         )
-    return partial(resolve_name("pyomo_moo.backends.pyomo_solver:PyomoSolver"), solver=solver)
+    path = "pyomo_linear:PyomoLinear" if auxiliary.is_linear else "pyomo_solver:PyomoSolver"
+    return partial(resolve_name(f"pyomo_moo.backends.{path}"), solver=solver)

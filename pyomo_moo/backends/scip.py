@@ -8,7 +8,8 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING as Emphasis
 
 from pyomo_moo.arrays import Floats, Ints
-from pyomo_moo.backends.linear import LinearBackend
+from pyomo_moo.backends.interrupts import hand_back_interrupt
+from pyomo_moo.backends.linear import KEPT_INCUMBENTS, LinearBackend
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.errors import InputError
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -21,6 +22,7 @@ _STATUS = {
     "unbounded": Status.UNBOUNDED,
     "inforunbd": Status.UNBOUNDED,
     "timelimit": Status.STOPPED,
+    "userinterrupt": Status.STOPPED,
 }
 _INFINITY = 1e20
 
@@ -44,14 +46,20 @@ class Scip(LinearBackend):
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)
+        self._verbose = False
         self._scip = self._new_model()
         gaps = self._scip.getParam("limits/gap") or self._scip.getParam("limits/absgap")
         self.exact = not (self.is_integer and gaps)
         self._time_limit = self._scip.getParam("limits/time")
+        self._gap = self._scip.getParam("limits/absgap")
+
+    def show_output(self) -> None:
+        self._verbose = True
+        self._scip.hideOutput(False)
 
     def _new_model(self) -> Any:
         scip, options = pyscipopt.Model(), _DEFAULTS | self.options
-        scip.hideOutput()
+        scip.hideOutput(not self._verbose)
         if not (options.pop("heuristics", True) and self.is_integer):
             scip.setHeuristics(Emphasis.OFF)
         if not options.pop("separating", True):
@@ -110,6 +118,7 @@ class Scip(LinearBackend):
     def run(self, query: Query) -> Outcome:
         scip = self._scip
         scip.setParam("limits/time", min(query.time_limit, self._time_limit))
+        scip.setParam("limits/absgap", max(self._gap, query.gap))
         if self.is_integer and query.start is not None and len(query.start) == len(self._columns):
             start = scip.createSol()
             for j in np.flatnonzero(query.start):
@@ -123,15 +132,21 @@ class Scip(LinearBackend):
 
     def _outcome(self) -> Outcome:
         scip, code = self._scip, self._scip.getStatus()
-        if code == "userinterrupt":  # SCIP takes Ctrl-C for itself while it runs
-            raise KeyboardInterrupt
-        status = _STATUS.get(code, Status.FAILED)
-        if status is not Status.OPTIMAL:
-            return Outcome(status, message=f"SCIP: {code}")
-        best = scip.getBestSol()
-        x = np.array([best[column] for column in self._columns])
-        outcome = Outcome(status, x, scip.getObjVal(), scip.getDualbound())
-        if not self.is_integer:
+        if code == "userinterrupt":
+            hand_back_interrupt()
+        outcome = Outcome(_STATUS.get(code, Status.FAILED), message=f"SCIP: {code}")
+        if outcome.status not in (Status.OPTIMAL, Status.STOPPED):
+            return outcome
+        if abs(bound := scip.getDualbound()) < _INFINITY:
+            outcome.bound = bound
+        # Each costs a call a column, so the others are read only where they are needed.
+        found = scip.getSols()[: 1 if code == "optimal" else KEPT_INCUMBENTS]
+        if found:
+            outcome.x, *outcome.incumbents = (
+                np.array([solution[column] for column in self._columns]) for solution in found
+            )
+            outcome.value = scip.getSolObjVal(found[0])
+        if outcome.optimal and not self.is_integer:
             outcome.duals = np.zeros(len(self._rows))
             first = self.program.first_block_row
             outcome.duals[first:] = [scip.getDualSolVal(row) for row in self._rows[first:]]

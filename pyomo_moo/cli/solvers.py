@@ -17,9 +17,8 @@ _THROUGH_PYOMO = {
     "cbc": ("LP, MILP", "cbc", "apt install coinor-cbc"),
     "pyomo:glpk": ("LP, MILP", "glpsol", "apt install glpk-utils"),
     "pyomo:ipopt": ("NLP", "ipopt", "conda install -c conda-forge ipopt"),
-    "gurobi": ("LP, MILP", "gurobipy", "pip install gurobipy, and a licence"),
-    "cplex": ("LP, MILP", "cplex", "pip install cplex, and a licence"),
-    "xpress": ("LP, MILP", "xpress", "pip install xpress, and a licence"),
+    "cplex": ("LP, MILP, QP, MIQP", "cplex", "pip install cplex, and a licence"),
+    "xpress": ("LP, MILP, QP, MIQP", "xpress", "pip install xpress, and a licence"),
 }
 _LONG_SECONDS, _QUICK_SOLVE_SECONDS = 5, 1
 

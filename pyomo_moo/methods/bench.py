@@ -112,7 +112,9 @@ def _installed(model: Any, objectives: Any) -> list[str]:
     problem = read_problem(model, objectives)
     kind = ("MI" if problem.integer.any() else "") + ("LP" if problem.linear else "NLP")
     names = [
-        n for n, entry in BACKENDS.items() if entry.installed and kind in entry.takes.split(", ")
+        n
+        for n, entry in BACKENDS.items()
+        if entry.installed and not entry.commercial and kind in entry.takes.split(", ")
     ]
     return names or ["auto"]
 

@@ -12,6 +12,7 @@ from pyomo_moo.backends import Query, Status
 from pyomo_moo.backends.registry import recipes
 from pyomo_moo.problem.problem import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
+from tests.backends.licences import COMMERCIAL, require
 from tests.helpers import assert_same_points, integer_model, lp_model, mixed_model, needs, snapshot
 
 OBJECTS = {
@@ -26,9 +27,11 @@ OBJECTS = {
         *("highs", "glpk", "scip", "pyomo:highs", "appsi_highs", *OBJECTS),
         pytest.param("pyomo:glpk", marks=needs("glpsol")),
         pytest.param("cbc", marks=needs("cbc")),
+        *COMMERCIAL,
     ]
 )
 def solver(request):
+    require(request.param)
     return OBJECTS[request.param]() if request.param in OBJECTS else request.param
 
 
@@ -111,9 +114,15 @@ def test_mixed_integer_fronts_and_projections(solver):
         ("appsi_highs", "mip_rel_gap"),
         pytest.param("pyomo:glpk", "mipgap", marks=needs("glpsol")),
         pytest.param("cbc", "ratioGap", marks=needs("cbc")),
+        ("gurobi", "mipgap"),
+        ("pyomo:gurobi", "MIPGap"),
+        ("cplex", "mipgap"),
+        ("xpress", "miprelstop"),
+        ("xpress", "miprelcutoff"),
     ],
 )
 def test_a_gap_set_by_the_user_makes_the_front_approximate(solver, option):
+    require(solver)
     model = integer_model(1, 2, n=4)[0]
     assert moo.solve(model, solver=solver, solver_options={option: 0.1}).status == "approximate"
     assert moo.solve(model, solver=solver, solver_options={option: 0.0}).status == "complete"
