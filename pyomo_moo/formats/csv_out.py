@@ -12,6 +12,8 @@ from pyomo_moo.results.details import details
 if TYPE_CHECKING:
     from pyomo_moo.results.front import Front
 
+EFFICIENT = "proven efficient"
+
 
 def inert(cell: Any) -> Any:
     """Text that a spreadsheet would evaluate gets the apostrophe that marks it as text."""
@@ -25,11 +27,24 @@ def inert(cell: Any) -> Any:
 
 
 def front_table(front: Front) -> pd.DataFrame:
-    """The objectives and then the variables, a row a point."""
-    return pd.DataFrame(
-        np.hstack([front.objectives.to_numpy(), details(front).values]),
-        columns=column_names(front),
+    """The objectives and then the variables, a row a point.
+
+    Between them comes a column that tells the points apart, if a limit left some unproven.
+    """
+    names = column_names(front)
+    table = pd.DataFrame(
+        np.hstack([front.objectives.to_numpy(), details(front).values]), columns=names
     )
+    if not (front.local or front.efficient.all()):
+        table.insert(len(front.senses), spare_name(EFFICIENT, names), front.efficient.to_numpy())
+    return table
+
+
+def spare_name(name: str, taken: list[str]) -> str:
+    """A heading of ours gives way to the user's."""
+    while name in taken:
+        name += "_"
+    return name
 
 
 def column_names(front: Front) -> list[str]:

@@ -1,11 +1,19 @@
-"""The largest files that are read. A claim beyond these is refused before anything is built."""
+"""The largest files that are read. Each limit is one at which reading works within 3 GB.
 
-FILE_BYTES = 2**30
-ROWS = 10**7
-COLUMNS = 10**7
-NONZEROS = 10**8
+`python -m benchmarks.limits` reads files at these limits, and past them.
+"""
+
+FILE_BYTES = 200_000_000  # of a problem or a table, unpacked
+OWN_FILE_BYTES = 2**30  # of a Python model, its data, a saved front or a utility
+LINES = 10_000_000
+ROWS = 1_000_000
+COLUMNS = 1_000_000
+VLP_INDEX = 10_000_000  # a .vlp header may declare rows and columns that no record uses
+NONZEROS = 5_000_000
 OBJECTIVES = 1000
+COSTS = 10_000_000  # objectives times columns, which the methods hold as a dense matrix
 CONE_GENERATORS = 1000
+JSON_ITEMS = 10_000_000
 TABLE_ROWS = 10**6
 TABLE_COLUMNS = 1000
 TABLE_CELLS = 10**7

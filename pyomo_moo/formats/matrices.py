@@ -2,14 +2,22 @@
 
 from collections.abc import Mapping
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from pyomo.core import Constraint
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
+from pyomo_moo.formats import limits
+from pyomo_moo.formats.text import check_size
+
 Row = dict[Any, float]  # a coefficient for each column
 Bounds = tuple[float, float]
 FREE = (-inf, inf)
+
+
+def check_costs(path: Path, objectives: int, columns: int) -> None:
+    check_size(path, objectives * columns, limits.COSTS, "objectives times columns")
 
 
 def finite(bounds: Bounds) -> tuple[float | None, float | None]:

@@ -1,6 +1,7 @@
 """Checks on paths, and writes that leave either the old file or the whole new one."""
 
 import os
+import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,11 +23,18 @@ def as_path(given: PathArgument, argument: str = "path") -> Path:
 
 
 def check_suffix(path: Path, suffixes: Sequence[str], what: str) -> str:
-    """The suffix in lower case, which must be one of `suffixes`."""
-    if path.suffix.lower() not in suffixes:
-        listed = " or ".join(filter(None, [", ".join(suffixes[:-1]), suffixes[-1]]))
-        raise InputError(f"{path}: unknown format. {what} ends in {listed}.")
-    return path.suffix.lower()
+    """The longest of `suffixes` in which the name ends, whatever its letter case."""
+    if fitting := [suffix for suffix in suffixes if path.name.lower().endswith(suffix)]:
+        return max(fitting, key=len)
+    plain = [suffix for suffix in suffixes if not suffix.endswith(".gz")]
+    listed = " or ".join(filter(None, [", ".join(plain[:-1]), plain[-1]]))
+    packed = " Problem files may add .gz." if len(plain) < len(suffixes) else ""
+    raise InputError(f"{path}: unknown format. {what} ends in {listed}.{packed}")
+
+
+def bare_name(path: Path) -> str:
+    """`plan` for plan.py, plan.lp.gz or plan.mof.json."""
+    return re.sub(r"(?i)(\.mof\.json|\.[^.]*?)(\.gz)?$", "", path.name, count=1)
 
 
 def check_output(given: PathArgument, suffixes: Sequence[str] = ()) -> Path:

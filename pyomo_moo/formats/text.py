@@ -1,7 +1,12 @@
 """Text as people save it: any common encoding, any line ends."""
 
 import codecs
+import gzip
+import io
+import re
 import warnings
+import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from pyomo_moo.errors import InputError
@@ -15,27 +20,83 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_GZIP = b"\x1f\x8b"
+_DECLARED = re.compile(rb"[*\\] ?ENCODING=([\w-]{1,30})\s", re.IGNORECASE)
+_CHUNK = 2**16
 _SHOWN_CHARACTERS = 40
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = limits.OWN_FILE_BYTES) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device, not a file.")
-        if path.stat().st_size <= limits.FILE_BYTES:
+        if path.stat().st_size <= limit:
             return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
-    raise InputError(f"{path} is larger than the limit of {limits.FILE_BYTES:,} bytes.")
+    raise InputError(f"{path} is larger than the limit of {limit:,} bytes.")
 
 
-def read_text(path: Path, encoding: str | None = None, *, warn: bool = True) -> str:
+def read_text(path: Path, encoding: str | None = None) -> str:
     """The file's text, with `\\n` for every line end.
 
     A byte-order mark decides, then `encoding`, then UTF-8 or UTF-16 where the bytes fit. The
-    rest is taken for Windows-1252; `warn` says so, for files whose letters reach the result.
+    rest is taken for Windows-1252, with a warning.
     """
-    return decode(read_bytes(path), path, encoding, warn=warn)
+    return decode(read_bytes(path), path, encoding)
+
+
+def read_foreign(path: Path, encoding: str | None, *, warn: bool = True) -> str:
+    """As `read_text`, for a problem or a table: it may be gzipped, and may name its code page.
+
+    `warn` is for files whose letters reach the result.
+    """
+    data = read_bytes(path, limits.FILE_BYTES)
+    if data.startswith(_GZIP):
+        data = _unpacked(data, path)
+    # CPLEX declares Latin-1 even above names that it was handed in UTF-8.
+    if not encoding and (declared := _DECLARED.match(data)) and not _is_utf8(data):
+        encoding = declared[1].decode()
+    return decode(data, path, encoding, warn=warn)
+
+
+def _unpacked(data: bytes, path: Path) -> bytes:
+    unpacked = io.BytesIO()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+            while chunk := packed.read(_CHUNK):
+                unpacked.write(chunk)
+                check_unpacked(path, unpacked.tell())
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is a damaged gzip file: {error}.") from None
+    return unpacked.getvalue()
+
+
+def check_unpacked(path: Path, size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(f"{path} unpacks to more than the limit of {limits.FILE_BYTES:,} bytes.")
+
+
+def check_size(path: Path, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{path} has more {what} than the limit of {limit:,}.")
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeError:
+        return False
+    return True
+
+
+def split_lines(text: str) -> Iterator[str]:
+    """As `text.split("\\n")`, without holding all the lines at once."""
+    start = 0
+    while (end := text.find("\n", start + _CHUNK)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None, *, warn: bool = True) -> str:
@@ -44,7 +105,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None, *, warn: bool =
     try:
         text = data.decode(known or "utf-8")
     except LookupError:
-        raise InputError(f"Unknown encoding {known!r}; try one such as 'cp1250'.") from None
+        raise InputError(f"{path}: unknown encoding {known!r}; try one such as 'cp1250'.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if known:

@@ -1,6 +1,7 @@
 """Reads Bensolve's `.vlp` format: a vector linear program, a record a line."""
 
 import re
+import warnings
 from collections import defaultdict
 from math import inf
 from pathlib import Path
@@ -11,15 +12,16 @@ from pyomo.core import ConcreteModel, Constraint, Objective, Var, maximize, mini
 
 from pyomo_moo.errors import InputError
 from pyomo_moo.formats import limits
-from pyomo_moo.formats.matrices import FREE, Bounds, Row, expression, finite, relation
+from pyomo_moo.formats.matrices import FREE, Bounds, Row, check_costs, expression, finite, relation
+from pyomo_moo.formats.paths import bare_name
 from pyomo_moo.formats.records import Records
-from pyomo_moo.formats.text import at_line, read_text, shown
+from pyomo_moo.formats.text import at_line, check_size, read_foreign, shown
 from pyomo_moo.problem.cone import Cone
 
 _HEADER = "p vlp min|max ROWS COLS NZ OBJ OBJNZ [cone|dualcone GEN GENNZ]"
 _SIZES = {
-    "rows": limits.ROWS,
-    "columns": limits.COLUMNS,
+    "rows": limits.VLP_INDEX,
+    "columns": limits.VLP_INDEX,
     "'a' entries": limits.NONZEROS,
     "objectives": limits.OBJECTIVES,
     "'o' entries": limits.NONZEROS,
@@ -37,7 +39,12 @@ _DATA_RECORD = re.compile(r"[aok] \d+ \d+ \S+|[ij] \d+ [flusd]( \S+){0,2}")
 
 
 def read_vlp(path: Path, encoding: str | None) -> Any:
-    reader = _Reader(Records(path, read_text(path, encoding, warn=False).lower()))
+    text = read_foreign(path, encoding, warn=False).lower()
+    # The header may say 0 for "not counted", so the entries are counted before any is read.
+    check_size(path, sum(text.count(f"\n{kind}") for kind in _ENTRIES), limits.NONZEROS, "entries")
+    check_size(path, text.count("\ni"), limits.ROWS, "rows")
+    check_size(path, text.count("\nj"), limits.COLUMNS, "columns")
+    reader = _Reader(Records(path, text))
     reader.read()
     return reader.model()
 
@@ -48,6 +55,7 @@ class _Reader:
         self.header_line = 0
         self.sense = minimize
         self.cone_kind = ""
+        self._held = 0  # entries
         self.sizes = dict.fromkeys(_SIZES, 0)
         self.entries: dict[str, dict[int, Row]] = {kind: defaultdict(dict) for kind in _ENTRIES}
         self.bounds: dict[str, dict[int, Bounds]] = {kind: {} for kind in _BOUNDED}
@@ -114,6 +122,8 @@ class _Reader:
         value = self.records.number(fields[3])
         if j in self.entries[kind][i]:
             raise self.records.error(f"'{kind} {i} {j}' is given a second time.")
+        self._held += 1
+        check_size(self.records.path, self._held, limits.NONZEROS, "entries")
         if j:  # generator 0 is Bensolve's duality parameter, which no method here needs
             self.entries[kind][i][j] = value
 
@@ -131,14 +141,17 @@ class _Reader:
         if lower > upper or lower == inf or upper == -inf:
             raise self.records.error(f"no number lies between {lower:g} and {upper:g}.")
         self.bounds[kind][index] = lower, upper
+        most = limits.ROWS if kind == "i" else limits.COLUMNS
+        check_size(self.records.path, len(self.bounds[kind]), most, _BOUNDED[kind])
 
     def _check_counts(self) -> None:
         for kind, rows in self.entries.items():
             declared, found = self.sizes[f"'{kind}' entries"], sum(map(len, rows.values()))
-            if declared not in (0, found):  # some programs write 0 for "not counted"
-                raise self._header_error(
-                    f"{declared} '{kind}' entries are declared, but the file has {found}."
-                )
+            message = f"{declared} '{kind}' entries are declared, but the file has {found}."
+            if found < declared:
+                raise self._header_error(message)
+            if 0 < declared < found:  # some programs write 0 for "not counted"
+                warnings.warn(f"{self._header_error(message)} All are read.", stacklevel=2)
 
     def _header_error(self, message: str) -> InputError:
         return at_line(self.records.path, self.header_line, message)
@@ -148,13 +161,18 @@ class _Reader:
         row_bounds, column_bounds = self.bounds["i"], self.bounds["j"]
         # Only what some record mentions is built, so memory follows the file and not its header.
         columns = sorted(set(column_bounds).union(*matrix.values(), *costs.values()))
-        model = ConcreteModel(name=self.records.path.stem)
+        check_size(self.records.path, len(columns), limits.COLUMNS, "columns")
+        check_size(self.records.path, len(matrix), limits.ROWS, "rows")
+        check_costs(self.records.path, self.sizes["objectives"], len(columns))
+        model = ConcreteModel(name=bare_name(self.records.path))
         model.x = Var(columns, bounds=lambda _, j: finite(column_bounds.get(j, (0.0, 0.0))))
         x = dict(model.x.items())
         for k in range(1, self.sizes["objectives"] + 1):
             model.add_component(f"f{k}", Objective(expr=expression(costs[k], x), sense=self.sense))
         rows = sorted(i for i, bounds in row_bounds.items() if bounds != FREE)
-        model.row = Constraint(rows, rule=lambda _, i: relation(matrix[i], row_bounds[i], x))
+        model.row = Constraint(
+            rows, rule=lambda _, i: relation(matrix.pop(i, {}), row_bounds[i], x)
+        )
         if self.cone_kind:
             model.ordering_cone = self._cone()
         return model
@@ -165,6 +183,11 @@ class _Reader:
         for k, entries in self.entries["k"].items():
             for generator, value in entries.items():
                 rows[generator - 1, k - 1] = value
+        for k in np.flatnonzero(~rows.any(axis=0))[:1].tolist():
+            raise self._header_error(
+                f"the {self.cone_kind} is not usable. No 'k' record gives it a part along "
+                f"objective {k + 1}."
+            )
         build = Cone.from_generators if self.cone_kind == "cone" else Cone.from_inequalities
         try:
             return build(rows)

@@ -97,7 +97,7 @@ _WORDS = [
 ]
 
 
-def mutations(text, count):
+def mutations(text, count, words=()):
     """Seeded damage: to words, to lines, to bytes, and by cutting the file short."""
     rng = random.Random(0)
     for _ in range(count):
@@ -105,7 +105,7 @@ def mutations(text, count):
         if rng.random() < 0.2:
             pieces = text.splitlines(keepends=True)
         for _ in range(rng.randint(1, 3)):
-            pieces[rng.randrange(len(pieces))] = rng.choice(rng.choice([_WORDS, pieces]))
+            pieces[rng.randrange(len(pieces))] = rng.choice(rng.choice([[*_WORDS, *words], pieces]))
         data = bytearray("".join(pieces).encode(rng.choice(["utf-8"] * 5 + ["utf-16"])))
         if rng.random() < 0.1:
             data[rng.randrange(len(data))] = rng.randrange(256)

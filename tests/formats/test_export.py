@@ -31,10 +31,22 @@ def random_model(seed, senses, integer):
 
 @pytest.mark.parametrize("senses", [(1, 1), (-1, -1, -1), (1, -1)])
 @pytest.mark.parametrize("seed", range(4))
-def test_mop_restores_everything(tmp_path, seed, senses):
+@pytest.mark.parametrize("name", ["a.mop", "a.mps", "a.mps.gz"])
+def test_mps_restores_everything(tmp_path, name, seed, senses):
     model = random_model(seed, senses, integer=True)
-    moo.write_model(model, tmp_path / "a.mop")
-    assert matrices(moo.read_model(tmp_path / "a.mop")) == matrices(model)
+    moo.write_model(model, tmp_path / name)
+    assert matrices(moo.read_model(tmp_path / name)) == matrices(model)
+
+
+@pytest.mark.parametrize("senses", [(-1, -1, -1), (1, -1)])
+@pytest.mark.parametrize("seed", range(4))
+def test_lp_restores_everything_but_splits_a_row_with_two_sides(tmp_path, seed, senses):
+    model = random_model(seed, senses, integer=True)
+    moo.write_model(model, tmp_path / "a.lp")
+    expected = matrices(model)
+    expected["matrix"].append(expected["matrix"][-1])
+    expected["rows"][-1:] = [(-3, np.inf), (-np.inf, 4.5)]
+    assert matrices(moo.read_model(tmp_path / "a.lp")) == expected
 
 
 @pytest.mark.parametrize("seed", range(4))

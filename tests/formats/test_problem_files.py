@@ -7,7 +7,7 @@ import pyomo_moo as moo
 from pyomo_moo.formats import limits
 from tests.formats.samples import MOP, SAVED_AS, VLP, matrices, mutations
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(Windows-1252|has no bounds)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(Windows-1252|has no bounds|All are read)")
 
 TEXTS = {"vlp": VLP, "mop": MOP}
 EXPECTED = {
@@ -64,7 +64,7 @@ def test_files_as_people_save_them(write, suffix, form):
         ("mop", "RHS  batch", "RHS2  batch", "line 21: RHS holds a second set"),
         ("mop", " MI BOUND", " SC BOUND", "line 26: the bound type 'SC'"),
         ("mop", "bags  6", "bags  -6", "negative upper bound and no lower"),
-        ("mop", "BOUNDS", "SOS", "line 24: the section SOS is not supported"),
+        ("mop", "BOUNDS", "QUADOBJ", "line 24: the section QUADOBJ .* is not supported"),
         ("mop", "    MAX", "    MAX\n    MIN", "line 5: OBJSENSE takes one"),
         ("mop", "ENDATA", "", "line 27: .* cut off"),
         ("mop", "ENDATA", "ENDATA\nBOUNDS", "line 29: data follows"),
@@ -99,7 +99,7 @@ def test_paths_that_cannot_be_read(write, tmp_path, monkeypatch):
     for path, message in [
         (tmp_path / "absent.vlp", "Cannot read .*absent.vlp"),
         (tmp_path / "folder.vlp", "is a folder"),
-        (write("a.lp", ""), r"ends in \.py, \.vlp or \.mop"),
+        (write("a.nl", ""), r"ends in \.py, \.mps, \.lp, \.mof\.json, \.vlp or \.mop"),
         (write("empty.vlp", ""), "has no line 'p vlp"),
         (write("binary.mop", bytes(range(256))), "not a text file"),
         (None, "must be the name of a file"),
@@ -122,6 +122,12 @@ def test_mop_names_may_clash_with_each_other_and_with_pyomo(write):
     text = MOP.replace("bags", "profit").replace("beans", "name").replace("water", "row")
     found = matrices(moo.read_model(write("a.mop", text)))
     assert found == EXPECTED["mop"] | {"variables": ["profit_2", "name_2", "row"]}
+
+
+def test_a_vlp_with_more_entries_than_it_declares_is_read_with_a_warning(write):
+    with pytest.warns(UserWarning, match="line 2: 4 'a' entries are declared, but the file has 5"):
+        model = moo.read_model(write("a.vlp", VLP.replace("2 3 5", "2 3 4")))
+    assert matrices(model) == EXPECTED["vlp"]
 
 
 @pytest.mark.parametrize("suffix", TEXTS)
