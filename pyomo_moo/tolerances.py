@@ -8,6 +8,12 @@ MANY_OBJECTIVES_GAP = 5e-2
 # The finest difference that a MILP solver is trusted to resolve off a lattice.
 RESOLUTION = 1e-6
 
+# Between the LP slices of a mixed-integer model, this share of that resolution counts.
+SLICE_TIE = 0.02
+
+# Below this tolerance, blends would be too many, so a mixed-integer front is found exactly.
+FINEST_BLENDS = 1e-5
+
 # An LP vertex is new if it lies this far beyond the hull of the known ones.
 VERTEX = 1e-9
 

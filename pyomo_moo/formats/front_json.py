@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyomo_moo.arrays import Floats
+from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.errors import InputError
 from pyomo_moo.formats.text import at_line, read_text
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.details import details
 from pyomo_moo.results.front import Front
+from pyomo_moo.results.pieces import Pieces
 from pyomo_moo.results.stats import Stats
 from pyomo_moo.results.variables import Variables
 
@@ -60,12 +61,33 @@ def json_text(front: Front) -> str:
         "figures": list(variables.figures),
         "nonlinear_figures": list(variables.curved),
         "variables": _listed(details(front).values),
+        "segments": _segments(details(front).pieces, details(front).values),
     }
     entries = (
         f' "{key}": {json.dumps(value, allow_nan=False, default=np.generic.item)}'
         for key, value in document.items()
     )
     return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _segments(pieces: Pieces | None, values: Floats) -> dict[str, Any] | None:
+    """An end's `plan` is a row of the front's variables, or counts on into `other_variables`."""
+    if pieces is None:
+        return None
+    rows, others = {row.tobytes(): i for i, row in enumerate(values)}, list[Floats]()
+    ends = [end for piece in pieces.values for end in piece]
+    for end in ends:
+        if end.tobytes() not in rows:
+            rows[end.tobytes()] = len(values) + len(others)
+            others.append(end)
+    return {
+        "ends": _listed(pieces.ends.reshape(-1, 4)),
+        "closed": pieces.closed.ravel().tolist(),
+        "setting": pieces.setting.tolist(),
+        "proven": pieces.proven.tolist(),
+        "plan": [rows[end.tobytes()] for end in ends],
+        "other_variables": _listed(others),
+    }
 
 
 def _listed(numbers: Any) -> Any:
@@ -128,6 +150,12 @@ class _Entries:
         if not all(type(j) is int and 0 <= j < count for j in positions):
             raise self.damaged(key, f"a list of whole numbers below {count}")
         return positions
+
+    def flags(self, key: str, count: int, each: str) -> Bools:
+        flags = self.get(key, list)
+        if len(flags) != count or not set(map(type, flags)) <= {bool}:
+            raise self.damaged(key, f"true or false for each {each}")
+        return np.array(flags, bool)
 
     def number(self, key: str) -> float:
         return float(self._floats(key, [self.get(key, float, int, str)], 1)[0])
@@ -193,22 +221,45 @@ def _front(entries: _Entries) -> Front:
         _values=values,
         _curve=entries.curve("curve") if has_curve else None,
         _sections=[(section.number("level"), section.curve("curve")) for section in sections],
-        **(_since_version_2(entries, len(values)) if entries.get("version", int) > 1 else {}),
+        **(_since_version_2(entries, values) if entries.get("version", int) > 1 else {}),
     )
 
 
-def _since_version_2(entries: _Entries, points: int) -> dict[str, Any]:
-    names, efficient = entries.texts("range_names"), entries.get("efficient", list)
-    if len(efficient) != points or not set(map(type, efficient)) <= {bool}:
-        raise entries.damaged("efficient", "true or false for each point")
+def _since_version_2(entries: _Entries, values: Floats) -> dict[str, Any]:
+    names, efficient = (
+        entries.texts("range_names"),
+        entries.flags("efficient", len(values), "point"),
+    )
     unexplored = entries.table("unexplored", 2)
     return {
         "shortfall": entries.number("shortfall"),
         "ranges": pd.Series(entries.vector("ranges", len(names)), names),
         "efficient": pd.Series(efficient, dtype=bool),
         "_order": _order(entries),
+        "_pieces": _pieces(entries, values),
         "_unexplored": unexplored if len(unexplored) else None,
     }
+
+
+def _pieces(front: _Entries, values: Floats) -> Pieces | None:
+    if (found := front.get("segments", dict, type(None))) is None:
+        return None
+    entries = _Entries(front.path, found)
+    ends = entries.table("ends", 4).reshape(-1, 2, 2)
+    count, two = len(ends), len(front.texts("objective_names")) == 2
+    if not (count and two and np.isfinite(ends).all()):
+        raise front.damaged("segments", "finite pieces of a front with two objectives")
+    values = np.vstack([values, entries.table("other_variables", values.shape[1])])
+    setting, plan = entries.positions("setting", count), entries.positions("plan", len(values))
+    if len(setting) != count or len(plan) != 2 * count:
+        raise front.damaged("segments", "a setting and two plans for each piece")
+    return Pieces(
+        ends=ends,
+        closed=entries.flags("closed", 2 * count, "end of a piece").reshape(-1, 2),
+        setting=np.array(setting),
+        proven=entries.flags("proven", count, "piece"),
+        values=values[np.reshape(plan, (-1, 2))],
+    ).in_order()
 
 
 def _order(entries: _Entries) -> Floats | None:

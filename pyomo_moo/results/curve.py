@@ -35,6 +35,20 @@ class Curve:
         return cls._sorted(np.vstack(rows))
 
     @classmethod
+    def of_segments(cls, ends: Floats, closed: Bools) -> Curve:
+        """Straight pieces, each from its left end to its right. It has no value at an open end."""
+        run = ends[:, 1] - ends[:, 0]
+        with np.errstate(all="ignore"):
+            slopes = np.where(run[:, 0] > 0, run[:, 1] / run[:, 0], np.nan)
+            # Just farther than evaluation reaches beyond an end.
+            retreat = np.minimum(
+                1.5 * tolerances.FINEST_GAP * np.ptp(ends[..., 0]) / run[:, 0], 0.5
+            )
+        shift = np.where(closed, 0.0, np.nan_to_num(retreat)[:, None] * [1, -1])
+        ends = ends + shift[..., None] * run[:, None]
+        return cls._sorted(np.column_stack([ends[:, 0], slopes, ends[:, 1], slopes]))
+
+    @classmethod
     def _sorted(cls, pieces: Floats) -> Curve:
         backward = pieces[:, 0] > pieces[:, 3]
         pieces[backward] = np.roll(pieces[backward], 3, axis=1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pyomo_moo.arrays import Floats
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.front import Front
+from pyomo_moo.results.pieces import Pieces
 from pyomo_moo.results.variables import Variables
 
 
@@ -17,6 +18,7 @@ class Details:
     sections: list[tuple[float, Curve]]
     unexplored: Floats | None  # two objectives: a polygon in which better plans may lie
     order: Floats | None  # only an LP, whose plans can be blended: the ordering cone's rows
+    pieces: Pieces | None  # only from the method "segments"
 
 
 def details(front: Front) -> Details:
@@ -28,4 +30,5 @@ def details(front: Front) -> Details:
         front._sections,
         front._unexplored,
         front._order,
+        front._pieces,
     )

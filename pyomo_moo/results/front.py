@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
-from math import nan
+from math import isfinite, nan
+from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -19,6 +20,7 @@ from pyomo_moo.results import figures, indicators, trust
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.faces import efficient_faces
 from pyomo_moo.results.knee import knee
+from pyomo_moo.results.pieces import Pieces
 from pyomo_moo.results.solution import Solution, row_number
 from pyomo_moo.results.solution import _NoSuchPoint as _NoSuchPoint  # where old pickles look
 from pyomo_moo.results.stats import Stats, footer
@@ -99,6 +101,7 @@ class Front:
     _unexplored: Floats | None = None
     # Only an LP, whose plans can be blended: a point is no worse if `_order @ point` is no larger.
     _order: Floats | None = None
+    _pieces: Pieces | None = None  # of a mixed-integer front that was found as such
     _solve_at: Callable[[float], Solution] | None = None
 
     def __post_init__(self) -> None:
@@ -137,6 +140,35 @@ class Front:
         if self._order is None or len(self.senses) != 3:
             raise _NotForThisFront("Only the front of an LP with three objectives has faces.")
         return efficient_faces(self.objectives.to_numpy(), self.directions.to_numpy(), self._order)
+
+    @cached_property
+    def segments(self) -> pd.DataFrame:
+        """Two linear objectives: a row for each straight piece of the front, in the points' order.
+
+        Each objective has a column ``NAME_start`` and a column ``NAME_end``, which are equal for
+        an isolated point. ``includes_start`` and ``includes_end`` are False for an end that the
+        piece only approaches, because another plan dominates it. Pieces with the same ``setting``
+        have the same integer decisions. Every blend on a piece is feasible, and ``proven`` says
+        whether it is proven efficient too.
+
+        Examples
+        --------
+        >>> front = moo.solve(moo.read_model("models/boiler.py"), tolerance=0)
+        >>> front.segments[["cost_start", "cost_end", "includes_start", "includes_end"]].round()
+           cost_start  cost_end  includes_start  includes_end
+        0      5000.0    6800.0            True         False
+        1      6800.0    8600.0            True          True
+        2      9050.0   10650.0           False          True
+        """
+        if len(self.senses) != 2 or self.stats.method in ("spline", "adaptive"):
+            raise _NotForThisFront("Only a front of two linear objectives has segments.")
+        pieces = self._pieces or Pieces.of_points(
+            self.objectives.to_numpy(),
+            self._values[:, :0],
+            self.efficient.to_numpy() & (self._order is None or self.status == "complete"),
+            joined=self._order is not None,
+        )
+        return pieces.table(list(self.objectives.columns), self._signs[0])
 
     @property
     def _signs(self) -> Floats:
@@ -291,7 +323,8 @@ class Front:
         Parameters
         ----------
         y : float
-            A value of the first objective. Between two points, this may take a solve.
+            A value of the first objective. On a proven row of `segments` with integer variables,
+            the plan is a blend of its two ends. Elsewhere between two points it takes a solve.
 
         Returns
         -------
@@ -303,12 +336,23 @@ class Front:
         >>> round(float(front.solution_at(3.0).objectives["price"]), 6)
         3.0
         """
-        if self._solve_at is None:
+        if isinstance(y, bool) or not isinstance(y, Real) or not isfinite(y):
+            raise InputError(f"y must be one finite number, not {y!r}.")
+        if self._solve_at is not None:
+            return self._solve_at(y)
+        if (blend := self._blend_at(y)) is None:
             raise InputError(
                 "solution_at needs a front of two objectives that still has its model, as "
                 "moo.solve returns it. Use moo.project(model, reference) instead."
             )
-        return self._solve_at(y)
+        return blend
+
+    def _blend_at(self, y: float) -> Solution | None:
+        pieces, complete = self._pieces, self.status == "complete"
+        if pieces is None or (place := pieces.locate(y, self._signs, complete)) is None:
+            return None
+        f, values = pieces.blend(*place, self._variables.curved)
+        return Solution(pd.Series(f, self.objectives.columns), self._variables, values, True)
 
     def hypervolume(self, reference: Any = None) -> float:
         """The volume that the points dominate.

@@ -90,6 +90,7 @@ def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
         _values=values,
         _curve=curve,
         _sections=sections,
+        _pieces=findings.pieces if user.size == 2 else None,
         _order=problem.mapping if problem.kind is Kind.LINEAR else None,
         _unexplored=_unexplored(search, verdict) if plain and user.size == 2 else None,
     )

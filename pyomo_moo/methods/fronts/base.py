@@ -12,6 +12,7 @@ from pyomo_moo.engine.oracle import Oracle
 from pyomo_moo.engine.run import Run
 from pyomo_moo.problem.problem import Kind, Problem
 from pyomo_moo.results.curve import Curve
+from pyomo_moo.results.pieces import Pieces
 from pyomo_moo.results.variables import Selection
 from pyomo_moo.transforms.base import Scalarisation
 
@@ -47,6 +48,7 @@ class Findings:
     # enclosure finds one from single cuts; this is for a method that knows better.
     margin: Floats | None = None
     segments: Floats | None = None  # returned pieces, laid out as `Enclosure.segments`
+    pieces: Pieces | None = None  # the same, in the user's objectives and with their plans
     final: bool = False  # True if the enclosure's other plans must not be added to the points
     curve: Curve | None = None
     sections: list[tuple[float, Curve]] = field(default_factory=list)

@@ -7,6 +7,7 @@ from typing import Any
 from pyomo_moo.arguments import check_choice
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.methods.fronts.base import FrontMethod
+from pyomo_moo.methods.fronts.mixed.slices import has_slices
 from pyomo_moo.problem.problem import Kind, Problem
 
 METHODS = {
@@ -14,6 +15,7 @@ METHODS = {
     "dual_benson": "linear.dual_benson:DualBenson",
     "epsilon_constraint": "integer.epsilon_constraint:EpsilonSweep",
     "search_region": "integer.search_region:SearchRegion",
+    "segments": "mixed.segments:Segments",
     "boxes": "mixed.boxes:Boxes",
     "spline": "nonlinear.spline:Spline",
     "sections": "nonlinear.sections:Sections",
@@ -29,7 +31,7 @@ _FIRST_RELEASE = {
     Kind.NONLINEAR: ("spline", "sections", "adaptive"),
     Kind.NONLINEAR_INTEGER: ("boxes", "search_region", "search_region"),
 }
-_AUTOMATIC = dict(_FIRST_RELEASE)
+_AUTOMATIC = _FIRST_RELEASE | {Kind.MIXED: ("segments", "search_region", "search_region")}
 
 
 def choose(
@@ -39,6 +41,8 @@ def choose(
     check_choice(name, "method", ["auto", *METHODS])
     column = min(problem.size, 4) - 2
     fitting = _AUTOMATIC[problem.kind][column]
+    if fitting == "segments" and not has_slices(problem):
+        fitting = "boxes"
     if name == "auto":
         name = earlier if earlier == _FIRST_RELEASE[problem.kind][column] and earlier else fitting
     method = resolve_name(f"pyomo_moo.methods.fronts.{METHODS[name]}")

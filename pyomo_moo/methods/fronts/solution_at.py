@@ -1,8 +1,7 @@
 """One more solve on a two-objective front."""
 
 from collections.abc import Mapping
-from math import inf, isfinite
-from numbers import Real
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -31,8 +30,11 @@ def solution_at(
 
     `problem` has the order in which the front is efficient, which may be a cone's.
     """
-    if isinstance(y, bool) or not isinstance(y, Real) or not isfinite(y):
-        raise InputError(f"y must be one finite number, not {y!r}.")
+    # A solve gives every variable, so a blend stands in for it only where all were kept.
+    kept = set(map(id, front._variables.components()))
+    whole = not front._variables.curved and kept.issuperset(map(id, problem.declared))
+    if whole and (blend := front._blend_at(y)) is not None:
+        return blend
     plain = conditioned(problem.user.minimised())
     points = plain.from_user(front.objectives.to_numpy())
     level = plain.from_user(np.array([y, 0.0]))[0]

@@ -7,6 +7,7 @@ empty. On a lattice this gives the complete front. Under `tolerance`, `max_point
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from math import inf, nan
 
@@ -18,6 +19,7 @@ from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.fronts.base import Findings, Settings
 from pyomo_moo.methods.fronts.integer.epsilon_search import EpsilonSearch
 from pyomo_moo.methods.fronts.integer.zones import Zones
+from pyomo_moo.methods.fronts.mixed.slices import SliceSolver, has_slices
 from pyomo_moo.problem.problem import Kind, Problem
 
 # Under a time limit alone, zones this shallow are searched exactly, which takes fewer solves.
@@ -60,6 +62,16 @@ class SearchRegion(EpsilonSearch):
                     for _, k, bound in [*queue, *(guesses if width == 1 else ())]
                 )
             self._search(zones, *queue.pop(0))
+
+    def fill(self, x: Floats) -> None:
+        if self._slices:
+            self._slices.spread(x)
+
+    @cached_property
+    def _slices(self) -> SliceSolver | None:
+        if not has_slices(self.problem):
+            return None
+        return SliceSolver(self.enclosure, self.run, replayed=False)
 
     def _subproblems(
         self, zones: Zones, taken: list[tuple[Floats, int, Floats]]
@@ -113,6 +125,8 @@ class SearchRegion(EpsilonSearch):
                 zones.rescale(self.scale)
                 zones.add_point(outcome.y)
         zones.add_empty(corner)
+        if outcome.optimal and self.run.time_limit < inf:
+            self.fill(outcome.x)  # a run that is cut short returns these plans too
 
     def _distance(self, zones: Zones, upper: Floats) -> float:
         """The farthest that an efficient point of the zone can be from the points found."""

@@ -1,0 +1,136 @@
+"""From an envelope to what a search returns: points on it, its pieces, and what is proven."""
+
+from functools import cached_property
+from math import nan
+
+import numpy as np
+
+from pyomo_moo import tolerances
+from pyomo_moo.arrays import Bools, Floats, Ints
+from pyomo_moo.methods.fronts.base import Findings, Point
+from pyomo_moo.methods.fronts.integer.epsilon_search import EpsilonSearch
+from pyomo_moo.methods.fronts.mixed.coverage import Coverage, dots, places, proven_efficient
+from pyomo_moo.methods.fronts.mixed.envelope import Envelope
+from pyomo_moo.methods.fronts.mixed.frame import Frame, Profile
+from pyomo_moo.methods.fronts.mixed.questions import SPACING
+from pyomo_moo.results.curve import Curve
+from pyomo_moo.results.indicators import spread
+from pyomo_moo.results.pieces import Pieces
+
+
+class Harvest:
+    """`floor` is None until both ends of the front are proven."""
+
+    def __init__(
+        self,
+        search: EpsilonSearch,
+        envelope: Envelope,
+        frame: Frame,
+        floor: Profile | None,
+        tolerance: float,
+    ) -> None:
+        self._search, self._frame, self._floor = search, frame, floor
+        self._joined = envelope.joined(frame)
+        self._proven = self._is_proven(envelope)
+        whole = self._proven and not (tolerance and np.ptp(envelope.ends, axis=1).any())
+        self._envelope = self._joined if whole else envelope
+        spacing = 0.0 if whole else SPACING * (tolerance or tolerances.MIXED_PAIR_GAP)
+        self._rows, shares = dots(self._envelope, frame, spacing)
+        self._y = places(self._envelope, self._rows, shares)
+        self.is_thinned = len(self._y) > search.run.max_points
+        self._complete = whole and not self.is_thinned
+
+    def _is_proven(self, envelope: Envelope) -> bool:
+        if self._floor is None or self._frame.resolution > tolerances.COARSEST_VERTEX:
+            return False
+        coverage = Coverage(envelope, self._floor, self._frame, envelope.ends[:, 0])
+        return self._search.run.exact and not coverage.unproven.any()
+
+    @cached_property
+    def _efficient(self) -> Bools:
+        return np.ones(len(self._y), bool) if self._proven else self._are_efficient(self._y)
+
+    def _are_efficient(self, y: Floats) -> Bools:
+        search, frame = self._search, self._frame
+        extreme = (frame.distance(y[:, None], search.y) <= frame.resolution).any(axis=1)
+        return extreme | proven_efficient(y, search.enclosure.outside, search.on_lattice, frame)
+
+    @cached_property
+    def _chosen(self) -> Ints:
+        """All points; or `max_points` well-spread ones, and efficient ones where such are near."""
+        if not self.is_thinned:
+            return np.arange(len(self._y))
+        most = int(self._search.run.max_points)
+        chosen, efficient = spread(self._y, most), np.flatnonzero(self._efficient)
+        for k, row in enumerate(chosen):
+            free = np.setdiff1d(efficient, np.delete(chosen, k))
+            distances = self._frame.distance(self._y[free], self._y[row])
+            if distances.min(initial=np.inf) <= 0.5 / most:
+                chosen[k] = free[np.argmin(distances)]
+        return np.sort(chosen)
+
+    def doubtful_points(self) -> Floats:
+        """Those of the returned points that are not proven efficient."""
+        return self._y[self._chosen[~self._efficient[self._chosen]]]
+
+    def findings(self) -> Findings:
+        search, shown = self._search, self._shown()
+        notes = []
+        if self._proven and not (self._complete or self.is_thinned):
+            notes.append("The pieces in `segments` are the whole front, proven.")
+        if self._floor is not None and self._frame.resolution > tolerances.COARSEST_VERTEX:
+            notes.append("The solver's rounding is coarse beside the ranges, and limits the gap.")
+        closed = self._joined.closed(self._frame)[shown]
+        segments = self._joined.ends[shown]
+        return Findings(
+            self._points(),
+            self._gap(),
+            proven=self._floor is not None,
+            complete=self._complete,
+            failure=f"max_points of {search.run.max_points} reached" if self.is_thinned else None,
+            ideal=search.ideal,
+            segments=segments,
+            pieces=self._pieces(shown, closed),
+            final=True,
+            curve=Curve.of_segments(segments, closed),
+            notes=notes,
+        )
+
+    def _points(self) -> list[Point]:
+        edges, chosen = self._envelope.edges, self._chosen
+        plans = [edges[self._rows[i]].plan_at(self._y[i], self._frame) for i in chosen.tolist()]
+        values = self._search.settings.selection.values(np.array([plan.x for plan in plans]))
+        f = [plan.f for plan in plans]
+        return list(map(Point, self._y[chosen], f, values, self._efficient[chosen].tolist()))
+
+    def _gap(self) -> float:
+        if self._floor is None or self._complete:
+            return 0.0 if self._complete else nan
+        coverage = Coverage(self._envelope, self._floor, self._frame, self._y[self._chosen])
+        return min(max(float(coverage.gaps.max()), self._frame.resolution), 1.0)
+
+    def _shown(self) -> Ints:
+        """The pieces whose integer decisions some returned point has."""
+        settings = {self._envelope.edges[i].setting for i in self._rows[self._chosen].tolist()}
+        shown = [not self.is_thinned or edge.setting in settings for edge in self._joined.edges]
+        return np.flatnonzero(shown)
+
+    def _pieces(self, shown: Ints, closed: Bools) -> Pieces:
+        edges = [self._joined.edges[i] for i in shown.tolist()]
+        x = np.array([plan.x for edge in edges for plan in (edge.left, edge.right)])
+        values = self._search.settings.selection.values(x)
+        numbers: dict[bytes, int] = {}
+        return Pieces(
+            ends=np.array([(edge.left.f, edge.right.f) for edge in edges]) + 0.0,
+            closed=closed,
+            setting=np.array([numbers.setdefault(edge.setting, len(numbers)) for edge in edges]),
+            proven=self._proven_pieces()[shown],
+            values=values.reshape(len(edges), 2, values.shape[1]),
+        ).in_order()
+
+    def _proven_pieces(self) -> Bools:
+        ends, run = self._joined.ends, self._search.run
+        if self._proven or self._floor is None or not run.exact or run.local:
+            return np.full(len(ends), self._proven and not run.local)
+        unproven = Coverage(self._joined, self._floor, self._frame, ends[:, 0]).unproven
+        return ~unproven[::2] & self._are_efficient(ends.mean(axis=1))
