@@ -1,6 +1,7 @@
 """The solves that a survey can spend on one corner of the enclosure."""
 
 from dataclasses import dataclass, replace
+from math import inf
 from time import perf_counter
 
 import numpy as np
@@ -16,6 +17,7 @@ from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 _TIE_BREAK = 1e-3
 _WHOLE_SLICES, _WHOLE_GROWTH = 4, 1.25  # the whole MILP's time, in that of small ones
 _FIRST_PLAN_SECONDS, _ANY_GAP = 600.0, 1e15
+_SHAKE = 0.1  # of a corner's depth
 _NEAR = 0.2  # of the ranges: a plan that is farther away is no guide
 
 
@@ -52,7 +54,10 @@ class Moves:
         self._oracle = self._run.open_aside(auxiliary, enclosure=search.enclosure)
         linear = auxiliary.is_linear
         self._relaxation = Relaxation(self._run, auxiliary, search.enclosure) if linear else None
-        self._around, self._between = Neighbourhood(search.problem), Neighbourhood(search.problem)
+        self._around, self._between, self._beside = (
+            Neighbourhood(search.problem) for _ in range(3)
+        )
+        self._random = np.random.default_rng(0)
         self._walk = Walk(search.problem) if Walk.suits(search.problem) else None
         self.slice, self._patience = seconds, _WHOLE_SLICES * seconds
 
@@ -86,13 +91,13 @@ class Moves:
 
     def between(self, target: Target, relaxed: Relaxed | None) -> bool:
         """A small MILP that mixes the plans beside the corner, within the target's caps."""
+        if relaxed is None:
+            return False
         start = self._inside.best(target.weight, target.cap)
-        aim = (
-            np.minimum(target.corner, self._inside.y.max(axis=0)) if relaxed is None else relaxed.y
-        )
-        distances = (np.abs(self._inside.y - aim) / target.scale).max(axis=1)
-        near = [i for i in np.argsort(distances)[:2] if relaxed is None or distances[i] < _NEAR]
-        guides = [self._inside.plans[i].x for i in near]
+        distances = (np.abs(self._inside.y - relaxed.y) / target.scale).max(axis=1)
+        guides = [
+            self._inside.plans[i].x for i in np.argsort(distances)[:2] if distances[i] < _NEAR
+        ]
         if not (guides and self._between.is_small):
             return False
         query = self._oracle.query(
@@ -100,6 +105,22 @@ class Moves:
         )
         gap = target.gap(target.unit) / 8
         self._small(self._between, replace(query, gap=gap), relaxed, guides)
+        return True
+
+    def beside(self, target: Target, relaxed: Relaxed | None) -> bool:
+        """A small MILP that changes a part of one plan, in the direction of the corner."""
+        if not self._beside.is_small:
+            return False
+        y, scale, corner = self._inside.y, target.scale, target.corner
+        # The plans that make the corner touch it; now and then one near those is taken instead.
+        distances = ((y - corner) / scale).max(axis=1)
+        chosen = np.argmin(distances + _SHAKE * target.depth * self._random.random(len(y)))
+        weight = self._random.dirichlet(np.ones(len(scale))) * (corner < inf) + _TIE_BREAK
+        weight = weight * (1 + 4 * (y[chosen] >= corner)) / scale
+        weight /= weight.max()
+        x = self._inside.plans[chosen].x
+        query = self._oracle.query(weight=weight, start=x)
+        self._small(self._beside, replace(query, gap=target.gap(weight) / 100), None, [x])
         return True
 
     def whole(self, weight: Floats, cap: Floats, gap: float) -> Outcome:

@@ -21,6 +21,8 @@ from pyomo_moo.methods.fronts.rough.ledger import Ledger
 from pyomo_moo.methods.fronts.rough.moves import Moves, Target
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
 
+# Of the time. Only the whole MILP has the solver's cutting planes and raises a bound.
+_LEAST_SHARES = {"around": 0.05, "walk": 0.05, "between": 0.05, "beside": 0.05, "whole": 0.25}
 _MOST_TRIES = 8  # at one corner, in one run; the last is a whole MILP
 _DISCOUNT = 0.93  # on a corner's depth, for each try that has left it as it was
 
@@ -36,7 +38,7 @@ class Survey:
         """`seconds` is the time for one small MILP; `hard` says that whole ones are slow."""
         self._run, self._problem, self._enclosure = search.run, search.problem, search.enclosure
         self._moves, self._hard = Moves(search, seconds), hard
-        self._ledger = Ledger(["around", "walk", "between", "whole"])
+        self._ledger = Ledger(_LEAST_SHARES)
         self._free = np.full(self._problem.size, inf)
         self._has_ends, self._has_front = False, True
 
@@ -121,7 +123,8 @@ class Survey:
                 self._bound(target, relaxed, depth, attempt)
             elif not getattr(self._moves, kind)(target, relaxed):
                 continue
-            self._ledger.record(kind, self._gain(before), perf_counter() - started)
+            slices = (perf_counter() - started) / self._moves.slice
+            self._ledger.record(kind, self._gain(before), slices)
             return
 
     def _bound(self, target: Target, relaxed: Relaxed | None, depth: float, attempt: int) -> None:
