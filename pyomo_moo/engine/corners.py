@@ -10,7 +10,8 @@ import numpy as np
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.results.indicators import farthest_first
 
-_MOST_POINTS, _MOST_CORNERS = 1_000, 3_000
+_MOST_POINTS = 1_000
+_MOST_ENTRIES = 10_000  # of all corners, since a split's work grows with their square
 
 
 def split(corners: Floats, y: Floats) -> tuple[Bools, Floats]:
@@ -35,9 +36,14 @@ def corners_of(points: Floats) -> Floats:
     for y in points[farthest_first(points, _MOST_POINTS)]:
         kept, new = split(corners, y)
         corners = np.vstack([corners[kept], new])
-        if len(corners) > _MOST_CORNERS:
+        if corners.size > _MOST_ENTRIES:
             break
     return corners
+
+
+def are_abridged(corners: Floats, points: int) -> bool:
+    """Whether `corners_of` left some of so many points out."""
+    return corners.shape[1] > 2 and (corners.size > _MOST_ENTRIES or points > _MOST_POINTS)
 
 
 def corners_between(pieces: Floats) -> Floats:

@@ -22,7 +22,7 @@ from pyomo_moo.problem.problem import Problem
 # Only a MILP needs old plans as its starts.
 _INTEGER_BYTES, _CONTINUOUS_BYTES = 128e6, 4e6
 _OUTLINE_STEPS = 150
-_MOST_COMPARISONS = 3e7  # of corners with cuts, so that a verdict takes about a second at most
+_MOST_COMPARISONS = 1e7  # of points with cuts, so that a verdict keeps within a time limit
 
 
 class Proof(NamedTuple):
@@ -116,8 +116,8 @@ class Enclosure:
             return Proof(nan, ranges)
         scale = scale_of(ranges, y)
         shortfall = 1.0 if margin is None else float((margin / scale)[ranges > 0].max(initial=0))
-        cost = (len(y) + len(segments)) * len(self.outside) * 4 ** (y.shape[1] - 2)
-        if shortfall and (margin is None or cost < _MOST_COMPARISONS):
+        cheap = y.shape[1] <= 3 and (len(y) + len(segments)) * len(self.outside) < _MOST_COMPARISONS
+        if shortfall and (margin is None or cheap):
             depth = float(self.outside.depths(self.corners(y, segments), scale).max())
             if len(segments):
                 depth = self.outside.depth_along(segments[:, 0], segments[:, 1], scale, depth)

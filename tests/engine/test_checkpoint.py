@@ -4,6 +4,7 @@ import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pyomo.environ as pyo
@@ -126,3 +127,23 @@ def test_a_version_1_checkpoint_opens_whole(tmp_path):
     front = moo.solve(fixture_model(), checkpoint=path)
     assert (front.status, front.stats.solves) == ("complete", 0)
     assert_same_points(front.objectives, [[-8, -4], [-7, -5], [-6, -7], [-4, -9], [-3, -10]])
+
+
+def version_1_model(integer):
+    return from_matrices([[-5, -1, -3, -2], [1, -6, 2, 4]], [[2, 3, 2, 2]], [5], 1, integer)
+
+
+def test_a_version_1_checkpoint_keeps_the_method_that_was_chosen_then(tmp_path):
+    path = shutil.copy(Path(__file__).with_name("version1_mixed.ckpt"), tmp_path)
+    front = moo.solve(version_1_model([1, 1, 0, 0]), checkpoint=path, tolerance=0.1)
+    assert (front.stats.method, front.stats.solves, len(front)) == ("boxes", 0, 8)
+    assert front.shortfall <= front.gap == pytest.approx(0.0937, abs=1e-4)
+
+
+@pytest.mark.parametrize("solver", ["highs", misbehaving(1, Status.FAILED)])
+def test_the_plans_of_a_version_1_checkpoint_are_kept_whatever_is_asked_now(tmp_path, solver):
+    path = shutil.copy(Path(__file__).with_name("version1_linear.ckpt"), tmp_path)
+    with closing(sqlite3.connect(path)) as file, file:
+        file.execute("UPDATE answers SET query = randomblob(16)")
+    front = moo.solve(version_1_model(False), checkpoint=path, solver=solver)
+    assert_same_points(front.objectives, [[-9, 5], [-25 / 3, 1], [-6, -5], [-1, -6]])

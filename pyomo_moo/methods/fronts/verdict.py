@@ -68,7 +68,11 @@ def _other_plans(search: FrontMethod, y: Floats) -> list[Point]:
         return []
     noise = tolerances.RESOLUTION * np.ptp(all_y, axis=0) + tolerances.VERTEX * abs(all_y).max(0)
     noise[search.problem.steps > 0] = 0.0
-    rows = np.flatnonzero(nondominated(np.vstack([y, all_y + noise]))[len(y) :])
+    # Nor is a plan kept that is much worse than another, and better by rounding alone.
+    spans = np.ptp(all_y, axis=0)
+    totals = (all_y - all_y.min(axis=0)) @ (1 / np.where(spans > 0, spans, inf))
+    distinct = nondominated(all_y + np.outer(totals, noise))
+    rows = np.flatnonzero(distinct & nondominated(np.vstack([y, all_y + noise]))[len(y) :])
     room = search.run.max_points - len(y)
     if len(rows) > room:
         rows = rows[farthest_first(all_y[rows], int(room))] if room > 0 else rows[:0]

@@ -29,6 +29,8 @@ _SPREAD_DEPTH = 0.04
 # usually under one and a half times that, so the depth is held to this share of the gap.
 _ONE_SIDED_SHARE = 0.6
 
+_MOST_PAIRS = 5e7
+
 
 class SearchRegion(EpsilonSearch):
     kinds = (Kind.LATTICE, Kind.MIXED, Kind.NONLINEAR_INTEGER)
@@ -86,6 +88,7 @@ class SearchRegion(EpsilonSearch):
         deep = zones.depth > spread
         busy = {upper.tobytes() for upper, _, _ in taken}
         for i in np.lexsort((-shadow, -np.where(deep, zones.depth, 0))):
+            self.run.check()
             upper, depth = zones.upper[i], zones.depth[i]
             if upper.tobytes() in busy or self._settled(zones, upper, depth):
                 continue
@@ -134,18 +137,24 @@ class SearchRegion(EpsilonSearch):
         farthest = np.maximum(self.y - zones.floor(upper), high - self.y)
         return float(min((farthest / self.scale).max(axis=1).min(), 1.0))
 
+    def _farthest(self, zones: Zones) -> float:
+        """The two-sided gap. With very many zones it is not worked out, as the run must end."""
+        many = len(zones) * (len(zones.empty) + len(self.y)) > _MOST_PAIRS
+        farthest = float(many and zones.depth.max() > self.tolerance)
+        for upper in zones.upper[np.argsort(-zones.depth)]:
+            if farthest == 1:
+                break
+            farthest = max(farthest, self._distance(zones, upper))
+        return farthest
+
     def findings(self) -> Findings:
         if self.zones is None:
             return Findings(self.points, nan)
         gap = shortfall = min(self.zones.depth.max(initial=0) + 2 * self.blur, 1.0)
         notes = []
         if len(self.zones):
-            notes.append(
-                "A missing point may lie far from these, but one of them is at most "
-                f"{100 * shortfall:.3g}% of a range worse than it in every objective (proven)."
-            )
             if self.finite:
-                gap = max(self._distance(self.zones, upper) for upper in self.zones.upper)
+                gap = self._farthest(self.zones)
             else:
                 gap = min(shortfall / self.share, 1.0)
                 notes = ["The proof covers only the objectives in which these points are worse."]

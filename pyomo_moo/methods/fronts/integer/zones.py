@@ -11,6 +11,8 @@ import numpy as np
 from pyomo_moo.arrays import Floats
 from pyomo_moo.engine.corners import split
 
+_CHUNK = 200_000  # entries of a zones-by-corners table held at a time
+
 
 class Zones:
     """`depth[i]` bounds by how much a point of zone `upper[i]` can beat every known point."""
@@ -50,7 +52,8 @@ class Zones:
         self.upper, self.depth = upper[depth > 0], depth[depth > 0]
 
     def _depths(self, zones: Floats) -> Floats:
-        return np.array([self._overhang(upper, self.empty).min() for upper in zones])
+        parts = np.array_split(zones, len(zones) * self.empty.size // _CHUNK + 1)
+        return np.concatenate([self._overhang(p[:, None], self.empty).min(axis=1) for p in parts])
 
     def _overhang(self, upper: Floats, corner: Floats) -> Floats:
         with np.errstate(invalid="ignore"):

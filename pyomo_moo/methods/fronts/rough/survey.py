@@ -15,6 +15,7 @@ import numpy as np
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.engine.corners import are_abridged
 from pyomo_moo.engine.enclosure import scale_of
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.rough.ledger import Ledger
@@ -52,7 +53,7 @@ class Survey:
             self._run.report(len(self._enclosure.inside.y), nan)
             corners = self._measure()
             target = self._deepest(corners, goal, tries)
-            if target is None:
+            if target is None or are_abridged(corners.points, len(self._enclosure.inside.y)):
                 return
             tries[target.corner.tobytes()] += 1
             self._tighten(target, corners, tries[target.corner.tobytes()])
