@@ -12,7 +12,8 @@ ModelFile = Annotated[
     Path,
     typer.Argument(
         metavar="MODEL",
-        help="A .py file with `model` or `create_model()`, which is run; or a .vlp or .mop file.",
+        help="A .py file with `model` or `create_model()`, which is run; or an .mps, .lp, "
+        ".mof.json, .vlp or .mop file, which may add .gz.",
     ),
 ]
 Data = Annotated[

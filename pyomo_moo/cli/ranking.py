@@ -1,4 +1,4 @@
-"""Where `pyomo-moo uta` gets its alternatives and their ranking: a file, a front, the keyboard."""
+"""Where `pyomo-moo uta` gets a ranking that no file holds: a sample to fill in, the keyboard."""
 
 import re
 import sys
@@ -8,78 +8,19 @@ from typing import Any
 
 import pandas as pd
 
-from pyomo_moo.cli.output import print_note, print_table
+from pyomo_moo.cli.output import print_note, print_table, results_only
+from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
 from pyomo_moo.formats.csv_out import csv_text
 from pyomo_moo.formats.paths import write_atomic
 from pyomo_moo.formats.table import match_name
-from pyomo_moo.formats.text import at_line
+from pyomo_moo.methods.uta.reversal import explaining_reversals
+from pyomo_moo.problem.uta.alternatives import read_evidence
 from pyomo_moo.problem.uta.statements import read_statements
-
-_WITH_SENSE = re.compile(
-    r"(.+?) ?[(\[\uff08] ?(min|max)(?:imi[sz]e|\.)? ?[)\]\uff09]", re.IGNORECASE
-)
-_SUMMARY_LABELS = ("total", "sum", "average", "mean")
 
 
 def on_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
-
-
-def split_table(
-    path: Path, table: pd.DataFrame, rank: str | None, ignored: list[str], objectives: list[str]
-) -> tuple[pd.DataFrame, pd.Series | None, dict[str, str]]:
-    """The criteria, the ranks if there are any, and the senses in headings like `cost (min)`.
-
-    Given a model's `objectives`, the criteria are the columns of those names.
-    """
-    lines = table.attrs["lines"]
-    headings: dict[str, str] = {}
-    senses = {}
-    for heading in table.columns:
-        marked = None if heading in objectives else _WITH_SENSE.fullmatch(heading)
-        name = marked[1] if marked else heading
-        if name in headings.values():
-            raise InputError(f"{path} has two columns for '{name}'.")
-        headings[heading] = name
-        if marked:
-            senses[name] = marked[2].lower()
-    table = table.rename(columns=headings)
-    table = table.drop(columns=[match_name(name, table.columns) for name in ignored])
-    try:
-        rank = match_name(rank or "rank", table.columns)
-    except InputError as error:
-        if rank or not on_terminal():
-            raise InputError(
-                f"{path}: {error} Add a column of ranks (1 is best), or name it with --rank."
-            ) from None
-
-    texts = [name for name in table if table[name].dtype.kind != "f" and name != rank]
-    numbered = table.index.name is None and table.index[0] == "1"
-    if numbered and texts and texts[0] not in objectives and table[texts[0]].is_unique:
-        table = table.set_index(texts.pop(0))
-    if str(table.index[-1]).casefold() in _SUMMARY_LABELS:
-        print_note(f"Warning: the row {table.index[-1]!r} is taken for an alternative.")
-    names = {name: name for name in table if name != rank}
-    if objectives:
-        names = {match_name(name, names, f"column of {path}"): name for name in objectives}
-    else:
-        for name in texts:
-            if not table[name].str.contains(r"^\W*\d").any():  # remarks, not numbers with units
-                del names[name]
-    if unused := [name for name in table if name not in names and name != rank]:
-        why = "are not objectives of the model" if objectives else "hold no numbers"
-        listed = ", ".join(unused[:5]) + (", ..." if len(unused) > 5 else "")
-        print_note(f"Warning: columns that {why} are left out: {listed}")
-    for name in [*names, *filter(None, [rank])]:
-        for line, label, cell in zip(lines, table.index, table[name], strict=True):
-            if pd.isna(cell) or cell == "":
-                raise at_line(path, line, f"in row {label!r}, '{name}' is missing.")
-            if isinstance(cell, str) and not cell.lstrip("+-").replace(".", "").isdigit():
-                advice = "" if name == rank else " To leave the column out, use --ignore."
-                raise at_line(path, line, f"'{name}' is {cell!r}, which is not a number.{advice}")
-    senses = {names[name]: sense for name, sense in senses.items() if name in names}
-    return table[list(names)].rename(columns=names), table[rank] if rank else None, senses
 
 
 def _with_senses(table: pd.DataFrame, senses: dict[str, str]) -> pd.DataFrame:
@@ -112,3 +53,25 @@ def ask_ranking(table: pd.DataFrame, senses: dict[str, str]) -> list[Any]:
             print_note(str(error))
         else:
             return ranking
+
+
+def suggest_reversals(
+    table: pd.DataFrame, order: Any, doubted: list[str], solving: dict[str, Any], **fitting: Any
+) -> list[dict[str, str]]:
+    """Says which assumed senses, reversed, would make the ranking fit, and returns them."""
+    delta, senses = fitting.pop("delta"), fitting["senses"]
+    evidence = read_evidence(table, order, **fitting)
+    with results_only(), Run(solving["solver"], solving["solver_options"]) as run:
+        found = explaining_reversals(run, evidence, doubted, delta)
+    reversals = [{n: "max" if senses[n] == "min" else "min" for n in names} for names in found]
+    if reversals:
+        ways = (" ".join(flag_for(*pair) for pair in senses.items()) for senses in reversals)
+        print_note(
+            "Warning: a sense may be wrong, and not the ranking, which fits exactly with "
+            + ", or with ".join(ways)
+        )
+    return reversals
+
+
+def flag_for(name: str, sense: str) -> str:
+    return f"--{sense} {name}" if name.isidentifier() else f'--{sense} "{name}"'

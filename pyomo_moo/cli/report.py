@@ -24,7 +24,7 @@ def report(
             "--out",
             "-o",
             metavar="FILE",
-            help="The .html to write, or a .csv; repeatable. Default: FRONT with the suffix .html.",
+            help="The .html to write, or a .csv or .xlsx; repeatable. Default: FRONT as .html.",
         ),
     ] = None,
     data: options.Data = None,
@@ -39,10 +39,10 @@ def report(
     Example: pyomo-moo report front.json --out report.html
     """
     from pyomo_moo.formats import FRONT_SUFFIXES, MODEL_SUFFIXES, read_front
-    from pyomo_moo.formats.paths import check_output, check_suffix
+    from pyomo_moo.formats.paths import bare_name, check_output, check_suffix
 
     suffix = check_suffix(front, (".json", *MODEL_SUFFIXES), "A saved front or a model")
-    out = out or [front.with_suffix(".html")]
+    out = out or [front.with_name(f"{bare_name(front)}.html")]
     if suffix != ".json":
         return solve(front, data, out, plot, as_json, rows=rows)
     if data:

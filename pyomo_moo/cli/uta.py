@@ -15,6 +15,7 @@ from pyomo_moo.cli.output import print_json, print_note, print_table, print_text
 from pyomo_moo.errors import InputError
 
 if TYPE_CHECKING:
+    from pyomo_moo.cli.criteria import Criteria
     from pyomo_moo.results.maximum import Maximum
     from pyomo_moo.results.utility import Utility
 
@@ -33,6 +34,8 @@ Source = Annotated[
 ]
 Model = Annotated[Path | None, _option("FILE", "Maximise the utility over this model.", "--model")]
 Minimised = Annotated[list[str] | None, _option("NAME", "Less is better; repeatable.", "--min")]
+Maximised = Annotated[list[str] | None, _option("NAME", "More is better; repeatable.", "--max")]
+Names = Annotated[str | None, _option("NAME", "The column that names the rows.")]
 Rank = Annotated[str | None, _option("NAME", "The column of ranks, 1 the best. Default: rank.")]
 Ignored = Annotated[list[str] | None, _option("NAME", "A column to leave out; repeatable.")]
 Breakpoints = Annotated[
@@ -63,7 +66,9 @@ def uta(
     model: Model = None,
     data: options.Data = None,
     minimised: Minimised = None,
+    maximised: Maximised = None,
     rank: Rank = None,
+    names: Names = None,
     ignore: Ignored = None,
     breakpoints: Breakpoints = None,
     ranges: Ranges = None,
@@ -89,15 +94,16 @@ def uta(
     """
     from pyomo_moo.arguments import check_choice
     from pyomo_moo.cli import ranking
+    from pyomo_moo.cli.criteria import Criteria, Flags, read_criteria
+    from pyomo_moo.formats import MODEL_SUFFIXES
     from pyomo_moo.formats.paths import check_output
-    from pyomo_moo.formats.table import match_name, read_table
     from pyomo_moo.methods.uta.fit import FIT_METHODS
     from pyomo_moo.methods.uta.maximize import SEARCH_METHODS
     from pyomo_moo.problem.objectives import read_objectives
 
     check_choice(method, "--method", FIT_METHODS)
     check_choice(search, "--search", SEARCH_METHODS)
-    sampled = source.suffix.lower() in (".py", ".vlp", ".mop")
+    sampled = source.name.lower().endswith(MODEL_SUFFIXES)
     only_sample = sampled and out is not None and out.suffix.lower() == ".csv"
     if sampled and model:
         raise InputError(f"{source} is a model already; give a table with --model.")
@@ -114,44 +120,38 @@ def uta(
     if out and check_output(out, () if only_sample else (".json",)).exists() and only_sample:
         raise InputError(f"{out} exists, and may hold your ranks. Remove it or name another.")
     instance = options.load_model(model, data, encoding) if model else None
-    criteria = read_objectives(instance, objective or None) if model else []
-    senses = {criterion.name: "min" if criterion.sign > 0 else "max" for criterion in criteria}
+    objectives = read_objectives(instance, objective or None) if model else []
+    senses = {one.name: "min" if one.sign > 0 else "max" for one in objectives}
     solving: dict[str, Any] = {
         "objectives": objective or None,
         "solver": solver,
         "solver_options": options.parse_pairs(solver_option, "--solver-option"),
     }
 
-    table, ranks = None, None
+    shaped = [word.rpartition("=")[0] for word in [*(breakpoints or ()), *(ranges or ())]]
+    flags = Flags(
+        rank, names, ignore or [], minimised or [], maximised or [], [*filter(None, shaped)]
+    )
+    criteria = None
     if sampled:
-        table = _sample_front(instance, sample, time_limit, solving)
+        criteria = Criteria(_sample_front(instance, sample, time_limit, solving), None, senses)
         if out and only_sample:
-            ranking.write_sample(table, senses, out)
+            ranking.write_sample(criteria.table, senses, out)
             print_note(f"Saved {out}. Fill in its ranks, then: pyomo-moo uta {out} --model {model}")
             if as_json:
-                print_json({"sample": table.reset_index()})
+                print_json({"sample": criteria.table.reset_index()})
             return
+        criteria.follow(flags)
     elif source.suffix.lower() != ".json":
-        table = read_table(source, encoding=encoding, sheet=sheet, decimal=decimal)
-        table, ranks, headed = ranking.split_table(source, table, rank, ignore or [], list(senses))
-        senses = dict.fromkeys(table.columns, "max") | senses | headed
-    if table is None:
-        utility = moo.uta.Utility.load(source)
+        criteria = read_criteria(
+            source, flags, senses, encoding=encoding, sheet=sheet, decimal=decimal
+        )
+    if criteria is None:
+        utility, doubts = moo.uta.Utility.load(source), {}
     else:
-        senses |= {match_name(name, table.columns): "min" for name in minimised or ()}
-        shape = _shape(breakpoints or [], ranges or [], list(table.columns))
-        order = ranking.ask_ranking(table, senses) if ranks is None else ranks
-        with results_only():
-            utility = moo.uta.fit(
-                table,
-                order,
-                senses=senses,
-                delta=delta,
-                method=method,
-                model=instance,
-                **shape,
-                **solving,
-            )
+        shape = _shape(breakpoints or [], ranges or [], list(criteria.table))
+        utility, doubts = _fit(criteria, method, instance, solving, delta=delta, **shape)
+    table, ranks = (criteria.table, criteria.ranks) if criteria else (None, None)
 
     if out:
         utility.save(out)
@@ -167,11 +167,27 @@ def uta(
                 instance, utility, method=search, time_limit=time_limit, **solving
             )
     if as_json:
-        print_json(_describe(utility, table, best))
+        print_json(_describe(utility, table, best) | doubts)
     elif best:
         _print_best(best)
     if best and best.reason:
         raise typer.Exit(Exit.PARTIAL)
+
+
+def _fit(
+    criteria: Criteria, method: str, model: Any, solving: dict[str, Any], **fitting: Any
+) -> tuple[Utility, dict[str, Any]]:
+    """The utility, and for a ranking that does not fit, the senses with which it would."""
+    from pyomo_moo.cli.ranking import ask_ranking, suggest_reversals
+
+    table, fitting["senses"] = criteria.table, criteria.senses
+    order = ask_ranking(table, criteria.senses) if criteria.ranks is None else criteria.ranks
+    with results_only():
+        utility = moo.uta.fit(table, order, method=method, model=model, **fitting, **solving)
+    if not (utility.error and criteria.assumed):
+        return utility, {}
+    reversals = suggest_reversals(table, order, criteria.assumed, solving, **fitting)
+    return utility, {"fits_with": reversals}
 
 
 def _sample_front(model: Any, count: int, time_limit: float | None, solving: Any) -> Any:
@@ -188,12 +204,12 @@ def _sample_front(model: Any, count: int, time_limit: float | None, solving: Any
     if len(front) < 2:
         raise InputError(f"There is nothing to rank. {front.summary()}")
     sample = front.sample(count)
-    return sample.set_axis([str(row + 1) for row in range(len(sample))]).rename_axis("point")
+    return sample.set_axis(list(map(str, sample.index))).rename_axis("point")
 
 
 def _shape(breakpoints: list[str], ranges: list[str], names: list[str]) -> dict[str, Any]:
     """`breakpoints` and `ranges` for `moo.uta.fit`."""
-    from pyomo_moo.formats.table import match_name
+    from pyomo_moo.cli.criteria import criterion_named
 
     shape: dict[str, Any] = {"breakpoints": {}, "ranges": {}}
     for key, flag, words in (
@@ -206,7 +222,9 @@ def _shape(breakpoints: list[str], ranges: list[str], names: list[str]) -> dict[
                 value = [float(part) for part in text.split(",")] if "," in text else int(text)
             except ValueError:
                 raise InputError(f"{flag} cannot read {word!r}; see --help.") from None
-            shape[key] |= dict.fromkeys([match_name(name, names)] if name else names, value)
+            shape[key] |= dict.fromkeys(
+                [criterion_named(name, names, flag)] if name else names, value
+            )
     return shape
 
 

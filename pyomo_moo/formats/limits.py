@@ -3,7 +3,7 @@
 `python -m benchmarks.limits` reads files at these limits, and past them.
 """
 
-FILE_BYTES = 200_000_000  # of a problem or a table, unpacked
+FILE_BYTES = 200_000_000  # of a problem or a workbook, unpacked
 OWN_FILE_BYTES = 2**30  # of a Python model, its data, a saved front or a utility
 LINES = 10_000_000
 ROWS = 1_000_000
@@ -14,6 +14,10 @@ OBJECTIVES = 1000
 COSTS = 10_000_000  # objectives times columns, which the methods hold as a dense matrix
 CONE_GENERATORS = 1000
 JSON_ITEMS = 10_000_000
-TABLE_ROWS = 10**6
+CSV_BYTES = 20_000_000
+XML_MARKS = 10_000_000  # the tags and attributes in a workbook
+TABLE_ROWS = 5000  # a fit compares every two rows
 TABLE_COLUMNS = 1000
-TABLE_CELLS = 10**7
+TABLE_CELLS = 1_000_000
+CRITERIA = 100
+FITTED_CELLS = 50_000  # rows times criteria

@@ -47,7 +47,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def read_foreign(path: Path, encoding: str | None, *, warn: bool = True) -> str:
-    """As `read_text`, for a problem or a table: it may be gzipped, and may name its code page.
+    """As `read_text`, for a problem file: it may be gzipped, and may name its code page.
 
     `warn` is for files whose letters reach the result.
     """

@@ -6,10 +6,11 @@ import pytest
 
 import pyomo_moo as moo
 from pyomo_moo.formats import limits
+from pyomo_moo.formats.headings import read_heading
 from pyomo_moo.formats.table import match_name, read_table
 from tests.formats.samples import CSV, SAVED_AS, mutations
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*Windows-1252")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(Windows-1252|is read as)")
 
 EXPECTED = {
     "index": ["Métro", "RER", "Bus"],
@@ -95,6 +96,7 @@ def test_a_named_decimal_mark_settles_a_doubt(write):
     [
         ("name;x\na;1.250\nb;3", "line 2: in column 'x', '1.250' may mean 1.25 or 1250"),
         ('name,x\na,"1,250"\nb,3', "line 2: .* may mean 1.25 or 1250"),
+        ("name\tx\na\t14.500\nb\t950", "line 2: .* may mean 14.5 or 14500"),
         (CSV.replace("20", "2O"), "line 2: in column 'time', '2O' is not a plain number"),
         ("name,x\na,5%\nb,7%", "line 2: .*'5%' is not a plain number"),
         (CSV.replace("4.5", "4,5"), "line 2: there are 5 cells"),
@@ -138,3 +140,36 @@ def test_fuzz_gives_a_table_or_an_input_error(write):
             assert name in str(error)
             outcomes.add(None)
     assert outcomes == {True, None}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["n,x\na,14.500\nb,950", "n\tx\na\t14.500\nb\t27.900", "n\tx\ty\na\t14.500\t0.5\nb\t950\t1"],
+)
+def test_a_point_that_may_separate_thousands_is_pointed_out(write, text):
+    path = write("a.csv", text)
+    with pytest.warns(UserWarning, match="line 2: in column 'x', '14.500' is read as 14.5"):
+        assert read_table(path)["x"].iloc[0] == 14.5
+    assert read_table(path, decimal=",")["x"].iloc[0] == 14500
+
+
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [
+        ("price [Minimise]", ("price", "min")),
+        ("time min", ("time", "min")),
+        ("cost_min", ("cost", "min")),
+        ("min cost", ("cost", "min")),
+        ("fuel (l, min)", ("fuel (l)", "min")),
+        ("fuel [MIN; l]", ("fuel [l]", "min")),
+        ("fuel min (l)", ("fuel (l)", "min")),
+        ("fuel (min) (l)", ("fuel (l)", "min")),
+        ("life (min, max)", ("life (min)", "max")),
+        ("life (min) (max)", ("life (min)", "max")),
+        ("noise (lower is better)", ("noise", "min")),
+        ("error↓", ("error", "min")),
+        *((text, (text, "")) for text in ("flow (l/min)", "beats per min", "vitamin", "min")),
+    ],
+)
+def test_the_sense_in_a_heading(heading, expected):
+    assert read_heading(heading)[:2] == expected

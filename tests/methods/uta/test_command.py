@@ -57,10 +57,10 @@ def test_a_workbook_with_other_headings(run, transport):
 
 
 def test_ranking_at_the_keyboard_or_in_a_file_leads_to_the_same_solution(run):
-    code, asked, err = run("model.py", "--json", typed="3 > 9\n3 > 3\n3 > 2 ~ 4 > 1\n")
+    code, asked, err = run("model.py", "--json", typed="2 > 9\n2 > 2\n2 > 1 ~ 3 > 0\n")
     assert code == 0 and "cost (min)" in err and "'9'" in err and "more than once" in err
     assert asked["fit"]["error"] == 0
-    assert asked["best"]["utility"] >= asked["utilities"]["3"] - 1e-9
+    assert asked["best"]["utility"] >= asked["utilities"]["2"] - 1e-9
 
     assert run("model.py", "--out", "s.csv")[0] == 0
     sample = pd.read_csv("s.csv")
