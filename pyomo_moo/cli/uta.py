@@ -146,8 +146,9 @@ def uta(
         criteria = read_criteria(
             source, flags, senses, encoding=encoding, sheet=sheet, decimal=decimal
         )
+    doubts: dict[str, Any] = {}
     if criteria is None:
-        utility, doubts = moo.uta.Utility.load(source), {}
+        utility = moo.uta.Utility.load(source)
     else:
         shape = _shape(breakpoints or [], ranges or [], list(criteria.table))
         utility, doubts = _fit(criteria, method, instance, solving, delta=delta, **shape)

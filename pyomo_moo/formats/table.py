@@ -60,8 +60,10 @@ def read_table(
     else:
         labels = pd.Index(_labels(file, columns.pop(names), numbers), name=names or None)
     numeric = _numeric_columns(file, columns, numbers, decimal, separator)
-    table = {name: numeric.get(name) or list(map(as_text, columns[name])) for name in columns}
-    frame = pd.DataFrame(table, index=labels)
+    texts = {
+        name: list(map(as_text, cells)) for name, cells in columns.items() if name not in numeric
+    }
+    frame = pd.DataFrame(texts | numeric, index=labels, columns=list(columns))
     if _ends_in_totals(frame[list(numeric)]):
         raise at_line(file, numbers[-1], "this row holds totals, not an alternative. Remove it.")
     frame.attrs.update(lines=numbers, named=names is not None)

@@ -1,0 +1,180 @@
+"""Files at the stated limits and past them, each read by a process that may take 3 GB.
+
+python -m benchmarks.limits [WORD...]    # only the cases whose names hold a WORD
+"""
+
+import gzip
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from contextlib import redirect_stdout
+from functools import partial
+from io import StringIO
+from pathlib import Path
+
+import numpy as np
+
+from pyomo_moo.formats import limits
+
+CAP = 3 * 10**9
+ROW = 4  # entries; each column has one more, in one of the two objectives
+
+
+def columns_of(i, size):
+    return [(i + step) % size for step in range(ROW)]
+
+
+def mps(size, more=0):
+    yield "NAME big\nROWS\n N  f0\n N  f1\n"
+    yield from (f" G  r{i}\n" for i in range(size))
+    yield "COLUMNS\n"
+    for j in range(size):
+        yield f"    x{j}  f{j % 2}  1.5\n"
+        yield from (f"    x{j}  r{(j + step) % size}  2.5\n" for step in range(ROW + more))
+    yield "RHS\n"
+    yield from (f"    RHS  r{i}  1\n" for i in range(size))
+    yield "ENDATA\n"
+
+
+def lp(size, more=0):
+    yield "Minimize multi-objectives\n"
+    for k in range(2):
+        yield f" f{k}: Priority={k} Weight=1\n"
+        yield from (f" + 1.5 x{j}\n" for j in range(k, size, 2))
+    yield "Subject To\n"
+    for i in range(size):
+        terms = "".join(f" + 2.5 x{(i + step) % size}" for step in range(ROW + more))
+        yield f" r{i}:{terms} >= 1\n"
+    yield "End\n"
+
+
+def vlp(size):
+    yield f"p vlp min {size} {size} {ROW * size} 2 {size}\n"
+    for i in range(size):
+        yield from (f"a {i + 1} {j + 1} 2.5\n" for j in columns_of(i, size))
+        yield f"o {i % 2 + 1} {i + 1} 1.5\ni {i + 1} l 1\nj {i + 1} l 0\n"
+    yield "e\n"
+
+
+def mof(size):
+    def term(j):
+        return {"coefficient": 2.5, "variable": f"x{j}"}
+
+    costs = [{"output_index": j % 2 + 1, "scalar_term": term(j)} for j in range(size)]
+    function = {"type": "VectorAffineFunction", "terms": costs, "constants": [0, 0]}
+    head = {"version": {"major": 1}, "variables": [{"name": f"x{j}"} for j in range(size)]}
+    head["objective"] = {"sense": "min", "function": function}
+    yield json.dumps(head)[:-1] + ', "constraints": ['
+    for i in range(size):
+        terms = [term(j) for j in columns_of(i, size)]
+        function = {"type": "ScalarAffineFunction", "terms": terms, "constant": 0}
+        row = {"function": function, "set": {"type": "GreaterThan", "lower": 1}}
+        yield ("," if i else "") + json.dumps(row, separators=",:")
+    yield "]}"
+
+
+def ranked(rows, criteria):
+    values = np.random.default_rng(0).random((rows, criteria)).round(6)
+    # Many rows share a rank, and the first criterion is shifted so that their sums are equal.
+    ranks = np.unique(-values.sum(axis=1).round(1), return_inverse=True)[1] + 1
+    values[:, 0] += values.sum(axis=1).round(1) - values.sum(axis=1)
+    yield f"name,{','.join(f'c{j} (max)' for j in range(criteria))},rank\n"
+    for i, row in enumerate(values.tolist()):
+        yield f"r{i},{','.join(map(repr, row))},{ranks[i]}\n"
+
+
+def sheet(rows, cell, width):
+    yield "<worksheet><sheetData>"
+    names = "".join(f'<c t="str"><v>c{j}</v></c>' for j in range(min(width, 1000)))
+    yield f"<row>{names}</row>"
+    yield from (f"<row>{cell * width}</row>" for _ in range(rows - 1))
+    yield "</sheetData></worksheet>"
+
+
+def write(path, pieces):
+    if path.suffix == ".xlsx":
+        import openpyxl
+
+        plain = path.with_name("plain.xlsx")
+        openpyxl.Workbook().save(plain)
+        with zipfile.ZipFile(plain) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+            for name in old.namelist():
+                new.writestr(name, "".join(pieces) if "sheet1" in name else old.read(name))
+        return
+    opener = partial(gzip.open, compresslevel=1) if path.suffix == ".gz" else open
+    with opener(path, "wt") as file:
+        file.writelines(pieces)
+
+
+SIZE, MOF_SIZE = limits.ROWS, limits.JSON_ITEMS // 23
+WIDTH, LINES = limits.TABLE_COLUMNS, limits.TABLE_ROWS - 1
+HEIGHT, FITTED = limits.TABLE_CELLS // WIDTH, limits.FITTED_CELLS // limits.TABLE_ROWS
+LARGEST = f"{SIZE:,} rows and columns, {(ROW + 1) * SIZE:,} entries"
+# The file's name, what it holds, its text, and the rows that it must give (None: a refusal).
+CASES = [
+    ("a.mps", LARGEST, mps(SIZE), SIZE),
+    ("a.lp", LARGEST, lp(SIZE), SIZE),
+    ("a.vlp", LARGEST, vlp(SIZE), SIZE),
+    ("a.mof.json", f"{MOF_SIZE:,} rows and columns, near the limit", mof(MOF_SIZE), MOF_SIZE),
+    (
+        "a.xlsx",
+        f"{limits.TABLE_CELLS:,} cells",
+        sheet(HEIGHT, "<c><v>1.5</v></c>", WIDTH),
+        HEIGHT - 1,
+    ),
+    ("a.csv", f"{LINES:,} rows and {FITTED} criteria, fitted", ranked(LINES, FITTED), LINES),
+    ("b.mps", "Too many entries", mps(SIZE // 10, more=46), None),
+    ("b.lp", "Too many entries", lp(SIZE // 10, more=46), None),
+    ("b.lp.gz", "1 GB unpacked", (" " * 10**7 for _ in range(100)), None),
+    ("b.xlsx", "A row of 25 million empty cells", sheet(2, "<c/>", 25 * 10**6), None),
+]
+
+
+def read(path):
+    """In the child process. The number of rows, or None if a limit is named."""
+    import pyomo_moo as moo
+    from pyomo_moo.cli import main
+    from pyomo_moo.formats.table import read_table
+
+    try:
+        if path.endswith(".csv"):
+            with redirect_stdout(StringIO()) as printed:
+                assert main(["uta", path, "--json"]) == 0
+            return len(json.loads(printed.getvalue())["utilities"])
+        return len(read_table(path) if path.endswith(".xlsx") else moo.read_model(path).row)
+    except moo.InputError as error:
+        assert "the limit of" in str(error), error
+        return None
+
+
+def child(path):
+    resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
+    rows = read(path)
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    print(json.dumps([rows, time.process_time(), int(status["VmHWM"].split()[0]) * 1024]))
+
+
+def main(words):
+    print("| File | Holds | Outcome | CPU (s) | Memory (GB) |\n| --- | --- | --- | --- | --- |")
+    for name, holds, pieces, expected in CASES:
+        if words and not any(word in name for word in words):
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            write(path := Path(folder, name), pieces)
+            command = [sys.executable, "-m", "benchmarks.limits", "--child", str(path)]
+            ran = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
+        rows, seconds, memory = json.loads(ran.stdout)
+        assert rows == expected, (name, rows)
+        outcome = "Refused" if rows is None else "Read"
+        print(
+            f"| `{name[1:]}` | {holds} | {outcome} | {seconds:.1f} | {memory / 1e9:.2f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    child(sys.argv[2]) if sys.argv[1:2] == ["--child"] else main(sys.argv[1:])
