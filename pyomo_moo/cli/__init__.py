@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from pyomo_moo import __version__
-from pyomo_moo.cli import bench, nadir, report, solve, solvers, uta
+from pyomo_moo.cli import alternatives, bench, nadir, report, solve, solvers, uta
 from pyomo_moo.cli.exits import EXIT_HELP, Exit, exit_code
 from pyomo_moo.cli.output import print_json, print_note
 from pyomo_moo.errors import MooError
@@ -23,7 +23,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=EXIT_HELP,
 )
-for _command in (solve.solve, nadir.nadir, uta.uta, report.report, bench.bench, solvers.solvers):
+for _command in (
+    solve.solve,
+    alternatives.alternatives,
+    nadir.nadir,
+    uta.uta,
+    report.report,
+    bench.bench,
+    solvers.solvers,
+):
     app.command()(_command)
 
 

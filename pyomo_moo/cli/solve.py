@@ -67,7 +67,8 @@ Checkpoint = Annotated[
 Variables = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="NAME", help="A Var or Block to keep and print; repeatable. Default: keep all."
+        metavar="NAME",
+        help="A Var, Expression or Block to keep and print; repeatable. Default: every Var.",
     ),
 ]
 NoVariables = Annotated[bool, typer.Option("--no-variables", help="Keep only the objectives.")]
@@ -203,6 +204,7 @@ def _describe(front: Front, variables: bool) -> dict[str, Any]:
         for name in (*names, "shortfall", "ranges", "objectives", "directions")
     }
     described["efficient"] = front.efficient.tolist()
+    described["knee"] = front.knee() if len(front) else None
     described |= {"summary": front.summary(), "stats": asdict(front.stats)}
     return described | ({"variables": front.variables} if variables else {})
 
@@ -225,6 +227,10 @@ def _print_front(front: Front, rows: int, variables: bool) -> None:
         print_text(f"{rows} of {len(front)} points; --rows 0 prints all, and --out saves them.")
     if variables and (count := front.variables.shape[1]) > _PRINTED_VARIABLES:
         print_text(f"{_PRINTED_VARIABLES} of {count} variables; --out and --json give all.")
+    if len(front) > 2:
+        knee = front[row := front.knee()].objectives
+        values = ", ".join(f"{name} {value:z.7g}" for name, value in knee.items())
+        print_text(f"\nThe best compromise, the knee, is point {row}: {values}.")
     if len(front.directions):
         print_text("\nThe front goes on without end in these directions:\n")
         print_table(front.directions, index=False, max_rows=rows or None)

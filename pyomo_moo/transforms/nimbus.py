@@ -89,10 +89,36 @@ def read_classes(classes: Any, names: list[str], signs: Floats, current: Floats)
 
 
 class Nimbus(Scalarisation):
-    """Makes `alpha` least: the largest miss of a `reference[name]`, in units of `span[name]`.
+    """Improve some objectives at the expense of others: a subproblem of synchronous NIMBUS.
 
-    An infinite reference leaves its objective out. `bound[name]` is the worst value allowed, and
-    the small `reward[name]` prefers efficient plans among the optimal ones.
+    The block `moo_nimbus` makes `alpha` least: the largest miss of a `reference[name]`, in units
+    of `span[name]`. An infinite reference leaves its objective out. `bound[name]` is the worst
+    value allowed, and the small `reward[name]` prefers efficient plans among the optimal ones.
+
+    Other Parameters
+    ----------------
+    current, classes, strict
+        As for `moo.nimbus`.
+    ideal, nadir : mapping or sequence
+        The objectives' best and worst values, such as a front's.
+    variant : str
+        ``"nimbus"`` (the default), ``"stom"``, ``"achievement"`` or ``"guess"``.
+    rho : float
+        The weight of the objectives' sum.
+    objectives : list or mapping, optional
+        As for `moo.solve`.
+
+    Examples
+    --------
+    >>> model = moo.read_model("models/diet.py")
+    >>> front = moo.solve(model)
+    >>> classes = {"price": 3, "co2": "free", "protein": "improve"}
+    >>> block = pyo.TransformationFactory("moo.nimbus").apply_to(
+    ...     model, current=front[0], classes=classes, ideal=front.ideal, nadir=front.nadir
+    ... )
+    >>> _ = pyo.SolverFactory("highs").solve(model)
+    >>> round(model.price(), 2)
+    3.0
     """
 
     BLOCK = "moo_nimbus"

@@ -1,12 +1,12 @@
-"""The lines that picture a front, for the plot and for the report."""
+"""The lines, faces and marks that picture a front, for the plot and for the report."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pyomo_moo.arrays import Floats
+from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.results.details import details
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pyomo_moo.results.front import Front
 
 _SAMPLES = 2000  # along a whole curve
+_TOUCHING = 1e-6  # of the points' range
 _RAY_LENGTH = 0.3  # of the points' range
 
 
@@ -58,3 +59,47 @@ def rays(front: Front) -> list[Floats]:
         start = points[np.argmax((points / ranges) @ scaled)]
         found.append(np.array([start, start + _RAY_LENGTH * direction / np.abs(scaled).max()]))
     return found
+
+
+def faces(front: Front) -> list[tuple[int, ...]]:
+    """Those of a three-objective LP that are more than a point."""
+    has_faces = details(front).order is not None and len(front.senses) == 3
+    return [face for face in front.faces if len(face) > 1] if has_faces else []
+
+
+def piece_marks(front: Front) -> tuple[Floats, Floats]:
+    """A mixed-integer front's open ends, and the places where its integer decisions change."""
+    if (pieces := pieces_of(front)) is None:
+        return np.zeros((0, 2)), np.zeros((0, 2))
+    # Where two pieces cross, the open end of one is the closed end of the other.
+    open_ends, closed = pieces.ends[~pieces.closed], pieces.ends[pieces.closed]
+    slack = _TOUCHING * np.ptp(pieces.ends, axis=(0, 1))
+    apart = [not (np.abs(closed - end) <= slack).all(axis=1).any() for end in open_ends]
+    return open_ends[np.array(apart, bool)], pieces.changes
+
+
+class Plans(NamedTuple):
+    objectives: Floats
+    values: Floats
+    joined: Bools  # whether the front runs on from each plan to the next
+
+
+def plans_in_order(front: Front) -> Plans:
+    """The points; or, for a front of straight pieces, both ends of each piece."""
+    points, pieces = front.objectives.to_numpy(), pieces_of(front)
+    if pieces is not None and len(pieces.ends):
+        long = (pieces.ends[:, 0] != pieces.ends[:, 1]).any(axis=1)
+        joined = np.column_stack([long, np.zeros_like(long)]).ravel()[:-1]
+        return Plans(pieces.ends.reshape(-1, 2), np.vstack(list(pieces.values)), joined)
+    strokes = np.full(len(points), np.nan)  # the number of the unbroken line through each point
+    for line in front_lines(front) if points.shape[1] == 2 else ():
+        slack = _TOUCHING * np.ptp(points, axis=0)
+        for i, part in enumerate(np.split(line, np.flatnonzero(np.isnan(line[:, 0])))):
+            x, y = part[~np.isnan(part[:, 0])].T
+            within = (points[:, 0] >= x[0] - slack[0]) & (points[:, 0] <= x[-1] + slack[0])
+            strokes[within & (np.abs(np.interp(points[:, 0], x, y) - points[:, 1]) <= slack[1])] = i
+    return Plans(points, details(front).values, strokes[1:] == strokes[:-1])
+
+
+def pieces_of(front: Front) -> Any:
+    return getattr(details(front), "pieces", None)

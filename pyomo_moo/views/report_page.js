@@ -1,9 +1,7 @@
 // The controls and the tables. Names enter the page only as text nodes.
 const PAGE_ROWS = 12;
-const MOST_VARIABLE_ROWS = 500;
 const SLIDER_STEPS = 1000;
 const REST_MILLISECONDS = 400;
-const NOISE = 1e-9;
 
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -11,8 +9,13 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+// A long name may be broken after an underscore.
+function breakable(text) {
+  return String(text).split(/(?<=_)/).flatMap((part, i) => (i ? [element("wbr"), part] : [part]));
+}
+
 function fillTable(id, header, rows) {
-  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...breakable(cell))));
   const body = element("tbody", {}, ...rows.map((cells) => line("td", cells)));
   byId(id).replaceChildren(element("thead", {}, line("th", header)), body);
   return byId(id);
@@ -39,10 +42,16 @@ function draftUntilRest() {
   }, REST_MILLISECONDS);
 }
 
-function choose(row) {
-  if (row === undefined || state.chosen.includes(row)) return;
-  state.chosen = [...state.chosen.slice(0, 1), row];
+function choose(plan) {
+  const same = (other) => other === plan || (isBlend(plan) && distance(other, plan) < NOISE);
+  if (plan === undefined || state.chosen.some(same)) return;
+  state.chosen = [...state.chosen.slice(0, 1), plan];
   refresh();
+}
+
+// How far a plan is from the best, in the objective in which it is farthest.
+function unevenness(plan) {
+  return Math.max(...labels.map((_, k) => 1 - height(k, plan)));
 }
 
 function makeFilter(k) {
@@ -52,7 +61,7 @@ function makeFilter(k) {
     element("input", {
       type: "number",
       step: "any",
-      placeholder: numberText(value, digitsOf(k) - 3),
+      placeholder: front.formats[k](value),
       ariaLabel: names[side],
     }),
   );
@@ -71,7 +80,7 @@ function makeFilter(k) {
     sliders[side].disabled = low === high;
     sliders[side].oninput = () => {
       const share = sliders[side].value / SLIDER_STEPS;
-      const value = rounded(low + share * (high - low), digitsOf(k) - 2);
+      const value = Number(front.blendFormats[k](low + share * (high - low)).replaceAll(",", ""));
       boxes[side].value = share === side ? "" : value;
       draftUntilRest();
       limit(side);
@@ -103,13 +112,29 @@ function activate(target, action) {
   target.onkeydown = (event) => event.key === "Enter" && action();
 }
 
+function countText() {
+  const [passing, parts] = [state.rows.length, state.parts.length];
+  const text = `${fixed(passing, 0)} of ${fixed(front.count, 0)} points pass`;
+  if (parts && (passing < front.count)) {
+    const places = `${fixed(parts, 0)} ${labels.length === 2 ? "segment" : "face"}${parts > 1 ? "s" : ""}`;
+    return passing ? `${text}, and blends on ${places}.` : `${text}, but blends on ${places} do.`;
+  }
+  if (passing || !front.count || front.cells.length) return `${text}.`;
+  if (front.blendable) return `${text}, but blends of them may.`;
+  return front.lines.length ? `${text}, but plans between them may.` : `${text}.`;
+}
+
 function drawPoints() {
   const { column, sign } = state.sort;
-  const key = column < 0 ? everyRow : front.objectives[column];
-  const sorted = [...state.rows].sort((a, b) => sign * (key[a] - key[b]));
+  const key = (plan) => (column >= 0 ? objectiveOf(column, plan) : isBlend(plan) ? objectiveOf(0, plan) : plan);
+  const sorted = [...listedPlans()].sort((a, b) => sign * (key(a) - key(b)));
   const first = state.page * PAGE_ROWS;
-  const rows = sorted.slice(first, first + PAGE_ROWS);
-  const cells = rows.map((row) => [row, ...labels.map((_, k) => objectiveText(k, row))]);
+  const plans = sorted.slice(first, first + PAGE_ROWS);
+  const formats = formatsFor(plans);
+  const cells = plans.map((plan) => [
+    isBlend(plan) ? "blend" : plan,
+    ...formats.map((format, k) => format(objectiveOf(k, plan))),
+  ]);
   const table = fillTable("points", ["Point", ...labels], cells);
   [...table.rows[0].cells].forEach((heading, i) => {
     if (i - 1 === column) heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
@@ -119,60 +144,18 @@ function drawPoints() {
       drawPoints();
     });
   });
-  rows.forEach((row, i) => {
-    if (state.chosen.includes(row)) table.rows[i + 1].className = `chosen-${state.chosen.indexOf(row)}`;
-    activate(table.rows[i + 1], () => choose(row));
+  plans.forEach((plan, i) => {
+    const line = table.rows[i + 1];
+    if (state.chosen.includes(plan)) line.className = `chosen-${state.chosen.indexOf(plan)}`;
+    const tags = [plan === front.knee && "knee", !isProven(plan) && front.words.doubt];
+    line.cells[0].dataset.tags = tags.filter(Boolean).join(", ");
+    activate(line, () => choose(plan));
   });
-  byId("count").textContent = `${sorted.length} of ${front.count} points pass.`;
-  byId("page").textContent = rows.length ? `${first + 1} to ${first + rows.length}` : "";
+  byId("count").textContent = countText();
+  byId("blend").hidden = !state.parts.length || state.rows.length === front.count;
+  byId("page").textContent = plans.length ? `${first + 1} to ${first + plans.length}` : "";
   byId("previous").disabled = first === 0;
   byId("next").disabled = first + PAGE_ROWS >= sorted.length;
-}
-
-function changeText(a, b) {
-  return (b > a ? "+" : "") + numberText(b - a, 6);
-}
-
-function drawDetail() {
-  const { chosen } = state;
-  const [a, b] = chosen;
-  const both = chosen.length === 2;
-  const headings = chosen.map((row, i) => `${"AB"[i]}: point ${row}`);
-  byId("detail-title").textContent = ["Details", `Point ${a}`, `Points ${a} and ${b}`][chosen.length];
-  byId("hint").textContent = [
-    "Click a point in the picture or in the table to see its variables.",
-    "Click a second point to compare the two.",
-    "A further click replaces B.",
-  ][chosen.length];
-  byId("detail").hidden = byId("clear").hidden = !chosen.length;
-  byId("swap").hidden = !both;
-  if (!chosen.length) return;
-
-  const objectives = front.objectives.map((column, k) => {
-    const gain = (column[b] - column[a]) * (front.senses[k] === "max" ? 1 : -1);
-    const verdict = gain > 0 ? "better" : gain < 0 ? "worse" : "the same";
-    const change = both ? [changeText(column[a], column[b]), verdict] : [];
-    return [labels[k], ...chosen.map((row) => objectiveText(k, row)), ...change];
-  });
-  fillTable("objectives", ["Objective", ...headings, ...(both ? ["B - A", "B is"] : [])], objectives);
-
-  const search = byId("search").value.trim().toLowerCase();
-  const dull = (column) => Math.abs(column[a] - (both ? column[b] : 0)) <= NOISE;
-  const found = [...front.variables.keys()].filter(
-    (j) =>
-      front.variables[j].toLowerCase().includes(search) &&
-      !(byId("brief").checked && dull(front.values[j])),
-  );
-  const variables = found.slice(0, MOST_VARIABLE_ROWS).map((j) => {
-    const values = chosen.map((row) => front.values[j][row]);
-    const change = both ? [changeText(...values)] : [];
-    return [front.variables[j], ...values.map((value) => numberText(value)), ...change];
-  });
-  fillTable("variables", ["Variable", ...headings, ...(both ? ["B - A"] : [])], variables);
-  byId("brief-label").textContent = both ? "Only those that differ" : "Hide zeros";
-  byId("variable-count").textContent =
-    `${variables.length} of ${front.variables.length} shown` +
-    (found.length > variables.length ? "; search to see the others" : "");
 }
 
 function download() {
@@ -193,19 +176,22 @@ async function start() {
   const views = [
     size === 2 && front.lines.length > 0 && ["curve", "Curve"],
     size === 3 && hasWebGL && ["3d", "3-D"],
-    size > 3 && ["parallel", "Parallel coordinates"],
+    size > 3 && ["parallel", "Parallel"],
     ["scatter", "Scatter"],
     size > 3 && hasWebGL && ["3d", "3-D"],
-    size <= 3 && ["parallel", "Parallel coordinates"],
+    size <= 3 && ["parallel", "Parallel"],
   ].filter(Boolean);
   fillSelect("view", views, views[0][0]);
   const objectives = [...front.names.entries()];
   for (const i of [0, 1, 2]) fillSelect(`axis-${i}`, objectives, Math.min(i, size - 1));
+  fillSelect("gain", objectives, 0);
   fillSelect("colour", [[-1, "none"], ...objectives], size > 2 ? size - 1 : -1);
 
   const actions = {
     reset: resetFilters,
     clear: () => (state.chosen = []),
+    knee: () => choose(front.knee),
+    blend: () => choose(blendsThatPass().reduce((a, b) => (unevenness(b) < unevenness(a) ? b : a))),
     swap: () => state.chosen.reverse(),
   };
   for (const [id, action] of Object.entries(actions)) {
@@ -225,6 +211,7 @@ async function start() {
   resetFilters();
   await refresh();
   listenToPlot(choose);
+  addEventListener("resize", () => byId("view").value === "parallel" && refresh());
   document.body.classList.add("ready");
 }
 

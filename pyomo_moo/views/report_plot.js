@@ -1,7 +1,9 @@
-// The picture. A trace's `rows` maps each of its points back to a row of the front.
+// The picture. A trace's `rows` maps each of its points back to a plan.
 const CHOSEN_COLOURS = ["#e0321c", "#a126c9"];
+const KNEE_COLOUR = "#f08c00";
+const PLAIN_COLOUR = "#2b6cb0";
+const UNEXPLORED_COLOUR = "rgba(246, 196, 83, 0.4)";
 const MOST_SVG_POINTS = 1500;
-const MOST_PARALLEL_LINES = 1000;
 const SHADES = "#440154 #482475 #414487 #355f8d #2a788e #21918c #22a884 #44bf70 #7ad151 #bddf26".split(" ");
 const hasWebGL = Boolean(document.createElement("canvas").getContext("webgl"));
 const plotConfig = {
@@ -16,39 +18,36 @@ function literal(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
+function shownAxes() {
+  const count = { "3d": 3, parallel: 0 }[byId("view").value] ?? 2;
+  return [0, 1, 2].slice(0, count).map((i) => Number(byId(`axis-${i}`).value));
+}
+
 function coordinates(columns, axes) {
   return Object.fromEntries(axes.map((k, i) => ["xyz"[i], columns(k)]));
 }
 
-function pointsAt(rows, axes) {
-  return coordinates((k) => Float64Array.from(rows, (row) => front.objectives[k][row]), axes);
+// A null among the plans lifts the pen.
+function pointsAt(plans, axes) {
+  return coordinates((k) => plans.map((plan) => (plan === null ? null : objectiveOf(k, plan))), axes);
 }
 
 // Plotly colours a whole trace far faster than each of its points, so a shade is a trace.
-function byShade(rows) {
+function byShade(items, planOf = (plan) => plan) {
   const k = Number(byId("colour").value);
-  if (k < 0) return [["#2b6cb0", rows]];
-  const [low, high] = front.extents[k];
+  if (k < 0) return [[PLAIN_COLOUR, items]];
   const groups = SHADES.map((colour) => [colour, []]);
-  for (const row of rows) {
-    const shade = Math.floor((SHADES.length * (front.objectives[k][row] - low)) / (high - low || 1));
-    groups[Math.min(shade, SHADES.length - 1)][1].push(row);
+  for (const item of items) {
+    const share = (objectiveOf(k, planOf(item)) - front.extents[k][0]) / (front.spans[k] || 1);
+    groups[Math.min(Math.max(Math.floor(SHADES.length * share), 0), SHADES.length - 1)][1].push(item);
   }
   return groups;
 }
 
-function colourBar(axes) {
-  const k = Number(byId("colour").value);
-  if (k < 0 || !front.count) return [];
-  const marker = {
-    size: 0.01,
-    color: [front.extents[k][0]],
-    cmin: front.extents[k][0],
-    cmax: front.extents[k][1],
-    colorscale: SHADES.flatMap((colour, i) => [i, i + 1].map((n) => [n / SHADES.length, colour])),
-    colorbar: { title: { text: literal(labels[k]), side: "right" }, thickness: 12, len: 0.85 },
-  };
-  return [{ ...pointsAt([0], axes), mode: "markers", marker }];
+function byProof(plans) {
+  return [true, false]
+    .map((proven) => [proven, plans.filter((plan) => isProven(plan) === proven)])
+    .filter(([, group]) => group.length);
 }
 
 function thinned(rows, most) {
@@ -56,157 +55,168 @@ function thinned(rows, most) {
   return stride > 1 ? rows.filter((_, i) => i % stride === 0) : rows;
 }
 
-function cartesianFigure(view, draft) {
-  const solid = view === "3d";
-  const axes = (solid ? [0, 1, 2] : [0, 1]).map((i) => Number(byId(`axis-${i}`).value));
+function outlines(parts) {
+  return parts.flatMap((part) => [...part, part[0], null]);
+}
+
+// All faces as a grey net, and what passes the filter in colour.
+function faceTraces(axes) {
+  if (labels.length !== 3 || !front.cells.length) return [];
+  const net = (parts, color, width) => ({
+    ...pointsAt(outlines(parts), axes),
+    mode: "lines",
+    line: { color, width },
+  });
+  const edges = state.parts.filter((part) => part[0].cell.rows.length === 2);
+  const lines = [net(front.cells.map(cornersOf), "#9aa4b2", 1), net(edges, PLAIN_COLOUR, 3)];
+  if (axes.length === 2) {
+    const filled = byShade(state.parts, centreOf).map(([colour, parts]) => ({
+      ...net(parts, colour, 0),
+      fill: "toself",
+      fillcolor: `${colour}66`,
+    }));
+    return [...filled, ...lines];
+  }
+  state.parts.mesh ??= meshOf(state.parts);
+  const { blends, i, j, k } = state.parts.mesh;
+  const by = Number(byId("colour").value);
+  const shading = by < 0 ? { color: PLAIN_COLOUR } : {
+    intensity: blends.map((blend) => objectiveOf(by, blend)),
+    cmin: front.extents[by][0],
+    cmax: front.extents[by][1],
+    colorscale: SHADES.map((colour, n) => [n / (SHADES.length - 1), colour]),
+    showscale: false,
+  };
+  const look = { opacity: 0.6, lighting: { ambient: 1, diffuse: 0, specular: 0 }, ...shading };
+  const mesh = { type: "mesh3d", ...pointsAt(blends, axes), i, j, k, rows: blends.map(asPlan), ...look };
+  return i.length ? [mesh, ...lines] : lines;
+}
+
+// Two objectives: where better plans may lie, and the ends of a mixed-integer front's pieces.
+function marginalTraces(axes) {
+  const at = (columns, look) => (columns ? [{ ...coordinates((k) => columns[k], axes), ...look }] : []);
+  const mark = (symbol, size, color) => ({
+    mode: "markers",
+    marker: { symbol, size, color, line: { color, width: 1.2 } },
+  });
+  return [
+    ...at(front.unexplored, { mode: "none", fill: "toself", fillcolor: UNEXPLORED_COLOUR }),
+    ...at(front.changes, mark("line-ns", front.changes?.[0].length > 30 ? 11 : 18, "#1c2430")),
+    ...at(front.openEnds, mark("square-open", 8, PLAIN_COLOUR)),
+  ];
+}
+
+function pointTraces(axes, draft) {
+  const solid = axes.length === 3;
   const many = front.count > MOST_SVG_POINTS;
-  const type = solid ? "scatter3d" : many && hasWebGL ? "scattergl" : "scatter";
-  const size = (many ? 4 : front.count > 150 ? 6 : 9) * (solid ? 0.5 : 1);
+  const size = (many ? 4 : front.count > 80 ? 6 : 9) * (solid ? 0.5 : 1);
   const passing = new Set(state.rows);
   const drawn = draft ? thinned(everyRow, MOST_SVG_POINTS) : everyRow;
-  const dots = (rows, color) => ({
-    ...pointsAt(rows, axes),
-    mode: "markers",
-    marker: { size, color, symbol: solid && many ? "square" : "circle" }, // fewer triangles
+  const dots = (plans, shape, marker) =>
+    byProof(plans).map(([proven, rows]) => ({
+      ...pointsAt(rows, axes),
+      mode: "markers",
+      marker: { size, symbol: proven ? shape : `${shape}-open`, ...marker },
+      rows,
+    }));
+  const round = solid && many ? "square" : "circle"; // fewer triangles
+  const unlisted = (trace) => ({ ...trace, rows: undefined });
+  const knee = passing.has(front.knee) ? [front.knee] : [];
+  const kneeLook = { size: solid ? 7 : 17, color: KNEE_COLOUR, line: { width: 1.5, color: KNEE_COLOUR } };
+  const chosen = state.chosen.flatMap((plan, i) => {
+    const color = CHOSEN_COLOURS[i];
+    const [trace] = dots([plan], "circle", { size: solid ? 8 : 13, color, line: { color, width: 2.5 } });
+    const text = { text: ["AB"[i]], textposition: "top right", textfont: { color, size: 16, weight: 700 } };
+    return unlisted({ ...trace, ...text, mode: "markers+text" });
   });
+  return [
+    ...dots(drawn.filter((row) => !passing.has(row)), round, { color: "#c9d0da" }).map(unlisted),
+    ...byShade(drawn.filter((row) => passing.has(row))).flatMap(([color, rows]) => dots(rows, round, { color })),
+    ...dots(knee, solid ? "diamond" : "star", kneeLook).map((trace) => (solid ? trace : unlisted(trace))),
+    ...chosen,
+  ];
+}
+
+function cartesianFigure(view, draft) {
+  const axes = shownAxes();
+  const solid = view === "3d";
+  const type = solid ? "scatter3d" : front.count > MOST_SVG_POINTS && hasWebGL ? "scattergl" : "scatter";
   const line = (columns, dash) => ({
     ...coordinates((k) => columns[k], axes),
     mode: "lines",
     line: { color: "#718096", width: solid ? 3 : 1.6, dash },
   });
+  const filtered = state.limits.flat().some(Number.isFinite) && view === "curve";
+  const passing = { mode: "lines", line: { color: PLAIN_COLOUR, width: 3.5 } };
   const traces = [
+    ...marginalTraces(axes),
+    ...(draft && front.count > MOST_SVG_POINTS ? [] : faceTraces(axes)),
     ...(view === "scatter" ? [] : front.lines).map((columns) => line(columns, "solid")),
+    ...(filtered ? [{ ...pointsAt(outlines(state.parts), axes), ...passing }] : []),
     ...front.rays.map((columns) => line(columns, "dash")),
-    dots(drawn.filter((row) => !passing.has(row)), "#d9dde3"),
-    ...colourBar(axes),
-    ...byShade(drawn.filter((row) => passing.has(row))).map(([colour, rows]) => ({
-      ...dots(rows, colour),
-      rows,
-    })),
-    {
-      ...pointsAt(state.chosen, axes),
-      mode: "markers+text",
-      text: state.chosen.map((_, i) => "AB"[i]),
-      textposition: "top center",
-      textfont: { color: CHOSEN_COLOURS, size: 15 },
-      marker: { size: solid ? 8 : 14, color: CHOSEN_COLOURS, line: { color: "#fff", width: 2 } },
-    },
+    ...pointTraces(axes, draft),
   ].map((trace) => ({ type, ...trace }));
-  const titles = Object.fromEntries(
-    axes.map((k, i) => [
-      `${"xyz"[i]}axis`,
-      { title: { text: literal(labels[k]) }, automargin: true, zeroline: false, type: "linear" },
-    ]),
-  );
+  const titles = Object.fromEntries(axes.map((k, i) => [`${"xyz"[i]}axis`, axisOf(k)]));
   // From the dominated side, no part of a front hides another.
-  const [x, y, z] = axes.map((k) => (front.senses[k] === "min" ? 1 : -1));
-  const eye = { x: 1.55 * x * z, y: 1.2 * y * z, z: 0.85 };
-  const scene = { ...titles, aspectmode: "cube", camera: { eye, center: { z: -0.18 } } };
+  const [x, y, z] = axes.map((k) => signs[k]);
+  const away = Math.max(1, 1.3 * (byId("plot").clientHeight / byId("plot").clientWidth));
+  const eye = { x: 1.65 * x * z * away, y: 1.3 * y * z * away, z: 0.9 * away };
+  const scene = { ...titles, aspectmode: "cube", camera: { eye, center: { z: -0.2 } } };
   const layout = solid ? { scene, margin: { t: 0, r: 0, b: 0, l: 0 } } : titles;
   return { traces, layout: { ...layout, uirevision: `${solid} ${axes}` } };
 }
 
-function height(k, row) {
-  const [low, high] = front.extents[k];
-  const share = (front.objectives[k][row] - low) / (high - low);
-  return low === high ? 1 : front.senses[k] === "max" ? share : 1 - share;
-}
-
-function polylines(rows, line, opacity) {
-  const path = [...labels.keys(), null];
+function axisOf(k) {
   return {
-    type: "scatter",
-    mode: "lines",
-    x: rows.flatMap(() => path),
-    y: rows.flatMap((row) => path.map((k) => (k === null ? null : height(k, row)))),
-    rows: rows.flatMap((row) => path.map(() => row)),
-    line: { ...line, simplify: false },
-    opacity,
+    title: { text: literal(labels[k]) },
+    automargin: true,
+    zeroline: false,
+    type: "linear",
+    separatethousands: true,
+    exponentformat: isPlain(Math.max(...front.extents[k].map(Math.abs))) ? "none" : "e",
   };
 }
 
-function parallelFigure() {
-  const rows = thinned(state.rows, MOST_PARALLEL_LINES);
-  const width = rows.length < 150 ? 1.5 : 0.4;
-  const traces = [
-    ...byShade(rows).map(([color, group]) => polylines(group, { color, width }, 0.7)),
-    ...state.chosen.map((row, i) => polylines([row], { color: CHOSEN_COLOURS[i], width: 4 }, 1)),
+// What the colours and the marks mean.
+function drawKey(view) {
+  const item = (sign, color, text) =>
+    element("span", {}, element("span", { className: "sign", style: `color: ${color}` }, sign), text);
+  const { words } = front;
+  const lines = view === "parallel";
+  const k = Number(byId("colour").value);
+  const scale = element("span", { className: "scale" });
+  scale.style.background = `linear-gradient(to right, ${SHADES})`;
+  const [low, high] = k < 0 ? [] : front.extents[k].map(front.formats[k]);
+  const items = [
+    k >= 0 && front.count > 0 && element("span", { id: "colour-key" }, `${front.names[k]}: ${low}`, scale, high),
+    front.knee !== null && item(lines ? "━" : view === "3d" ? "◆" : "★", KNEE_COLOUR, words.knee),
+    doubtful.size > 0 && item(lines ? "╌" : "○", PLAIN_COLOUR, words.doubt),
+    !lines && front.unexplored && item("■", "#f6c453", words.unexplored),
+    !lines && front.changes && item("|", "#1c2430", words.change),
+    !lines && front.openEnds && item("□", PLAIN_COLOUR, words.openEnd),
   ];
-  const annotations = front.extents.flatMap((extent, k) =>
-    (front.senses[k] === "max" ? extent : [...extent].reverse()).map((value, y) => ({
-      x: k,
-      y,
-      yshift: y ? 11 : -11,
-      text: numberText(value, digitsOf(k) - 1),
-      showarrow: false,
-    })),
-  );
-  const axis = { showgrid: false, zeroline: false, automargin: true, type: "linear" };
-  const layout = {
-    xaxis: {
-      ...axis,
-      tickvals: [...labels.keys()],
-      ticktext: labels.map(literal),
-      range: [-0.3, labels.length - 0.7],
-    },
-    yaxis: { ...axis, tickvals: [0, 1], ticktext: ["worst", "best"], range: [-0.08, 1.08] },
-    shapes: labels.map((_, k) => ({ type: "line", x0: k, x1: k, y0: 0, y1: 1, line: { width: 1 } })),
-    annotations,
-    uirevision: "parallel",
-  };
-  const count = `${rows.length} of ${state.rows.length} lines are drawn; filter to see all. `;
-  const note = rows.length < state.rows.length ? count : "";
-  return { traces, layout, note };
+  byId("key").replaceChildren(...items.filter(Boolean));
+}
+
+function advice(view) {
+  if (view === "parallel") return "The best values are on top. Click a line where it meets an axis.";
+  const between = !front.cells.length ? "" : labels.length === 2 ? " or a line" : " or a face";
+  const moves = view === "3d" ? "Drag to turn, and scroll to zoom." : "Drag to zoom; double-click to undo.";
+  return `Click a point${between} to see its plan. ${moves}`;
 }
 
 // A draft has fewer points, so that the picture keeps up with a slider.
 function drawPlot(draft) {
   const view = byId("view").value;
-  const used = { "3d": 3, parallel: 0 }[view] ?? 2;
-  for (const i of [0, 1, 2]) byId(`axis-${i}`).parentElement.hidden = i >= used;
-  const { traces, layout, note } =
-    view === "parallel" ? parallelFigure() : cartesianFigure(view, draft);
-  const advice = {
-    "3d": "Click a point to see it. Drag to turn, and scroll to zoom.",
-    parallel: "Each line is a point; click it where it meets an axis.",
-  };
-  byId("plot-note").textContent =
-    (note ?? "") + (advice[view] ?? "Click a point to see it. Drag to zoom; double-click to undo.");
+  for (const i of [0, 1, 2]) byId(`axis-${i}`).parentElement.hidden = i >= shownAxes().length;
+  const { traces, layout, note } = view === "parallel" ? parallelFigure() : cartesianFigure(view, draft);
+  byId("plot-note").textContent = (note ?? "") + advice(view);
+  drawKey(view);
   const reset = view === "3d" ? "resetCameraDefault3d" : "resetScale2d";
   return Plotly.react(
     byId("plot"),
     traces.map((trace) => ({ ...trace, hoverinfo: trace.rows ? "none" : "skip" })),
-    { margin: { t: 28, r: 10, b: 40, l: 50 }, showlegend: false, hovermode: "closest", ...layout },
+    { margin: { t: 24, r: 10, b: 40, l: 50 }, showlegend: false, hovermode: "closest", ...layout },
     { ...plotConfig, modeBarButtons: [["toImage", reset]] },
   );
-}
-
-function listenToPlot(choose) {
-  const plot = byId("plot");
-  const tooltip = byId("tooltip");
-  const rowOf = ({ points: [point] }) => plot.data[point.curveNumber].rows?.[point.pointNumber];
-  let hovered;
-  let pressed;
-  const hover = (row) => {
-    hovered = row;
-    tooltip.hidden = row === undefined;
-    if (row === undefined) return;
-    const lines = front.names.map((name, k) => `${name}: ${objectiveText(k, row)}`);
-    tooltip.textContent = [`Point ${row}`, ...lines].join("\n");
-  };
-  plot.on("plotly_hover", (event) => hover(rowOf(event)));
-  plot.on("plotly_unhover", () => hover(undefined));
-  plot.addEventListener("pointerleave", () => hover(undefined));
-  plot.addEventListener("pointermove", ({ clientX, clientY }) => {
-    tooltip.style.left = `${Math.min(clientX + 16, innerWidth - tooltip.offsetWidth - 20)}px`;
-    tooltip.style.top = `${clientY + 16}px`;
-  });
-  // In 3-D, Plotly reports a click on every frame of a drag, so there we tell them apart.
-  const solid = () => byId("view").value === "3d";
-  plot.on("plotly_click", (event) => solid() || choose(rowOf(event)));
-  plot.addEventListener("pointerdown", (event) => (pressed = event), true);
-  plot.addEventListener("pointerup", ({ clientX, clientY }) => {
-    const moved = Math.hypot(clientX - pressed?.clientX, clientY - pressed?.clientY);
-    if (solid() && moved < 4) choose(hovered);
-  });
 }
