@@ -35,7 +35,7 @@ def test_a_blend_is_efficient_exactly_if_its_plans_share_a_face(seed, degenerate
         assert shared == is_efficient(points[list(rows)].mean(axis=0), outcomes, order)
 
 
-def test_corners_come_in_order_and_survive_units_and_saving(tmp_path):
+def test_corners_come_in_order_and_survive_units_and_saving(tmp_path, beside_models):
     m = moo.read_model("models/diet.py")
     front = moo.solve(m)
     points = front.objectives.to_numpy()

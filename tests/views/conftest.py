@@ -3,6 +3,8 @@ import shutil
 
 import pytest
 
+from tests.views.page import Page
+
 
 @pytest.fixture(scope="session")
 def browser(tmp_path_factory):
@@ -28,3 +30,15 @@ def browser(tmp_path_factory):
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
         chromium.set_script_timeout(120)
         yield chromium
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    def open_report(front):
+        front.save(tmp_path / "front.html")
+        return Page(browser, tmp_path / "front.html")
+
+    yield open_report
+    # A request that the page's policy blocks is logged as an error too.
+    assert browser.get_log("browser") == []
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []

@@ -66,3 +66,17 @@ def sphere(count, size, **fields):
     points = np.abs(np.random.default_rng(0).normal(size=(count, size)))
     points = 1 - points / np.linalg.norm(points, axis=1, keepdims=True)
     return make_front(points[np.argsort(points[:, 0])], **fields)
+
+
+def unproven():
+    """A run that was cut short, whose middle point is only the best found."""
+    return make_front(
+        [[0, 4], [1, 1], [4, 0]],
+        status="partial",
+        reason="interrupted",
+        gap=1.0,
+        shortfall=0.061,
+        ranges=pd.Series([4.0, 4.0], ["f1", "f2"]),
+        efficient=pd.Series([True, False, True]),
+        _unexplored=np.array([[0, 4], [1, 4], [1, 1], [4, 1], [4, 0], [0.9, 0.9]]),
+    )

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.collections import PolyCollection
 
 import pyomo_moo as moo
 from pyomo_moo.results.curve import Curve
-from tests.views.fronts import gapped, make_front, sectioned, sphere, unbounded
+from tests.results.test_figures import supply
+from tests.views.fronts import gapped, make_front, sectioned, sphere, unbounded, unproven
 
 
 @pytest.fixture(autouse=True)
@@ -78,6 +80,7 @@ def test_given_axes_and_style_are_used():
 
 @pytest.mark.parametrize("size", [2, 3, 4])
 @pytest.mark.parametrize("count", [0, 1])
+@pytest.mark.filterwarnings("ignore:The plot is empty")
 def test_tiny_fronts_and_names_that_look_like_tex_are_drawn(size, count):
     ax = sphere(count, size, names=[rf"$\nonsense{k}$" for k in range(size)]).plot()
     ax.figure.canvas.draw()
@@ -100,3 +103,79 @@ def test_bad_options(options, message):
     with pytest.raises(moo.InputError, match=message):
         gapped().plot(**options)
     assert not pyplot.get_fignums()
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.figure.legends[0].get_texts()]
+
+
+def test_doubt_is_hollow_shaded_and_in_the_title():
+    front = unproven()
+    ax = front.plot(objectives=["f2", "f1"])
+    assert ax.get_title().startswith("For any plan, one of these is at most 6.1% of a range worse")
+    filled, hollow = ax.lines
+    assert filled.get_xydata().tolist() == [[4, 0], [0, 4]]
+    assert hollow.get_xydata().tolist() == [[1, 1]] and hollow.get_markerfacecolor() == "white"
+    assert np.array_equal(ax.patches[0].get_xy()[:-1], front._unexplored[:, ::-1])
+    assert {"not proven efficient", "better plans may lie here"} < set(legend(ax))
+    front.shortfall = 0.06101
+    assert "at most 6.2%" in front.plot().get_title()  # a bound is never rounded down
+
+
+def test_the_knee_is_marked_and_numbers_are_even():
+    ax = make_front([[0, 0.5], [1e6, 0.1], [4e6, 0]]).plot()
+    ax.figure.canvas.draw()
+    assert ax.collections[-1].get_offsets().tolist() == [[1e6, 0.1]]
+    assert legend(ax) == ["knee: the best compromise, point 1"]
+    assert "2,000,000" in [text.get_text() for text in ax.get_xticklabels()]
+    assert {"0.0", "0.2"} < {text.get_text() for text in ax.get_yticklabels()}
+    assert not unproven().plot(knee=False).collections
+
+
+def test_an_empty_front_warns():
+    front = make_front(np.zeros((0, 2)), status="partial", reason="interrupted", gap=np.nan)
+    with pytest.warns(UserWarning, match="empty.*interrupted"):
+        front.plot()
+
+
+def test_faces_are_drawn_in_the_plane_and_in_space(beside_models):
+    front = moo.solve(moo.read_model("models/diet.py"))
+    ax = front.plot(objectives=["price", "protein"])
+    assert ax.figure.get_suptitle() == "diet"
+    [faces] = [c for c in ax.collections if isinstance(c, PolyCollection)]
+    points = front.objectives[["price", "protein"]].to_numpy()
+    for path, face in zip(faces.get_paths(), front.faces, strict=True):
+        assert np.array_equal(path.vertices[: len(face)], points[list(face)])
+    ax = front.plot()
+    ax.figure.canvas.draw()
+    assert any(isinstance(c, PolyCollection) for c in ax.collections) and ax.get_zlim()[1] < 230
+
+
+def test_five_long_names_do_not_overprint():
+    ax = sphere(9, 5, names=[f"co2_tonnes_per_year_{k}" for k in range(5)]).plot()
+    ax.figure.canvas.draw()
+    edges = [x for text in ax.get_xticklabels() for x in text.get_window_extent().intervalx]
+    assert edges == sorted(edges) and ax.figure.axes[1].get_ylabel().startswith("co2_tonnes")
+
+
+def test_figures_as_lines_and_stacked():
+    m = supply()
+    front = moo.solve(m, variables=[m.x, m.energy])
+    ax = front.plot(figures={"gas": m.x["gas"]}, objectives="co2")
+    assert ax.lines[0].get_xydata().tolist() == [[100, 0], [40, 100], [0, 0]]
+    ax = front.plot(kind="stacked")
+    assert legend(ax)[:3] == ["energy[coal]", "energy[gas]", "energy[wind]"]
+    gas = ax.collections[1].get_paths()[0]
+    assert gas.contains_point((4500, 1300)) and not gas.contains_point((4500, 1100))
+    for options in {"figures": lambda m: "word"}, {"figures": m.x, "kind": "2d"}:
+        with pytest.raises(moo.InputError, match="figures"):
+            front.plot(**options)
+
+
+def test_figures_are_not_joined_across_a_hole():
+    front = gapped()
+    [line] = front.plot(figures="x[2]", knee=False).lines
+    assert [part[:, 1].tolist() for part in strokes(line)] == [[0, 1, 2], [3, 4, 5], [6]]
+    front._values[:, 0] = -1
+    bars = front.plot(figures="x", kind="stacked").patches
+    assert sorted((bar.get_y(), bar.get_height()) for bar in bars) == [(0, -1), (0, 0), (0, 6)]

@@ -15,86 +15,6 @@ HOSTILE = [
 ]
 
 
-class Page:
-    def __init__(self, browser, path):
-        self.browser, self.folder = browser, path.parent
-        browser.get(path.as_uri())
-        self.wait(lambda: self.run("return document.body.classList.contains('ready')"))
-
-    def wait(self, condition):
-        from selenium.webdriver.support.wait import WebDriverWait
-
-        return WebDriverWait(self.browser, 90, 0.05).until(lambda _: condition())
-
-    def run(self, script):
-        return self.browser.execute_script(script)
-
-    def settle(self):
-        self.run("return new Promise(requestAnimationFrame).then(() => pending).then(() => 0)")
-
-    def find(self, selector):
-        return self.browser.find_element("css selector", selector)
-
-    def click(self, selector):
-        self.find(selector).click()
-        self.settle()
-
-    def view(self, name):
-        self.click(f"#view option[value='{name}']")
-
-    def limit(self, objective, side, value):
-        box = f"fieldset:nth-child({objective + 1}) .numbers input:nth-child({side + 1})"
-        self.find(box).send_keys(str(value))
-        self.settle()
-
-    def table(self, name):
-        rows = f"[...document.getElementById('{name}').rows]"
-        return self.run(f"return {rows}.map(row => [...row.cells].map(cell => cell.textContent))")
-
-    def point_at(self, x, y):
-        from selenium.webdriver import ActionChains
-
-        mouse = ActionChains(self.browser, duration=0)
-        mouse.w3c_actions.pointer_action.move_to_location(round(x), round(y))
-        mouse.perform()
-
-    def press(self):
-        from selenium.webdriver import ActionChains
-
-        ActionChains(self.browser).click().pause(0.35).perform()  # or the next is a double click
-        self.settle()
-
-    def click_at(self, x, y):
-        """With the mouse, at a position in the units of the axes."""
-        self.point_at(
-            *self.run(
-                "const plot = byId('plot'), box = plot.getBoundingClientRect();"
-                "const {xaxis, yaxis} = plot._fullLayout;"
-                f"return [box.x + xaxis._offset + xaxis.l2p({x}),"
-                f"        box.y + yaxis._offset + yaxis.l2p({y})]"
-            )
-        )
-        self.press()
-
-    def download(self):
-        settings = {"behavior": "allow", "downloadPath": str(self.folder)}
-        self.browser.execute_cdp_cmd("Browser.setDownloadBehavior", settings)
-        self.click("#download")
-        return self.wait(lambda: next(self.folder.glob("*.csv"), None))
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    def open_report(front):
-        front.save(tmp_path / "front.html")
-        return Page(browser, tmp_path / "front.html")
-
-    yield open_report
-    # A request that the page's policy blocks is logged as an error too.
-    assert browser.get_log("browser") == []
-    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
-
-
 def test_filter_click_compare_and_download(show):
     front = gapped()
     page = show(front)
@@ -103,12 +23,17 @@ def test_filter_click_compare_and_download(show):
     assert page.run("return document.querySelectorAll('#plot .js-line').length") == 2
 
     page.click_at(2, 0.5)
-    assert page.table("objectives")[1:] == [["f1 (min)", "2"], ["f2 (min)", "0.5"]]
+    assert page.table("objectives")[1:] == [["f1 (min)", "2.0"], ["f2 (min)", "0.500"]]
     assert page.table("variables")[1:] == [["x[2]", "3"]]
+    assert page.find("#rates").text.splitlines() == [
+        "One unit less of f1 costs 0.5 in f2, on the way to point 2 (1 less).",  # across the hole
+        "One unit less of f2 costs 4 in f1.",  # the curve's slope is -1 / 4
+    ]
     page.click_at(4, 0.25)
+    assert page.find("#rates").text == "One unit less of f2 costs 8 in f1, from A to B."
     assert page.table("objectives")[1:] == [
-        ["f1 (min)", "2", "4", "+2", "worse"],
-        ["f2 (min)", "0.5", "0.25", "-0.25", "better"],
+        ["f1 (min)", "2.0", "4.0", "+2.0 worse"],
+        ["f2 (min)", "0.500", "0.250", "-0.250 better"],
     ]
     page.click("#brief")
     assert page.table("variables")[1:] == [["x[1]", "0", "0", "0"], ["x[2]", "3", "5", "+2"]]
@@ -148,12 +73,8 @@ def test_a_point_in_space_can_be_clicked(show):
     page = show(make_front([[0, 1, 1], [0.5, 0.5, 0.5], [1, 0, 0]]))
     if not page.run("return hasWebGL"):
         pytest.skip("this Chromium has no WebGL")
-    page.run("return Plotly.relayout('plot', {'scene.camera.center.z': 0}).then(() => 0)")
-    box = page.find("#plot #scene").rect
-    page.point_at(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.wait(lambda: page.find("#tooltip").text.startswith("Point 1"))
-    page.press()
-    assert page.find("#detail-title").text == "Point 1"
+    page.click_in_space("Point 1")
+    assert page.find("#detail-title").text == "Point 1, the knee"
 
 
 def test_twenty_thousand_points_keep_the_page_small(show):
@@ -164,7 +85,7 @@ def test_twenty_thousand_points_keep_the_page_small(show):
         assert page.run("return document.querySelectorAll('*').length") < 3000
     page.limit(2, 1, 0.5)
     passing = (front.objectives["f3"] <= 0.5).sum()
-    assert page.find("#count").text == f"{passing} of 20000 points pass."
+    assert page.find("#count").text == f"{passing:,} of 20,000 points pass."
     drawn = "return byId('plot').data.flatMap(trace => trace.rows ?? []).length"
     assert page.run(drawn) == passing
 
@@ -192,6 +113,7 @@ def test_twenty_thousand_points_keep_the_page_small(show):
         pytest.param(sectioned(), marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The front has no points")
 def test_every_view_of_an_odd_front_draws(show, front):
     page = show(front)
     for view in page.run("return [...byId('view').options].map(option => option.value)"):

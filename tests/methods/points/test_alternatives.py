@@ -116,7 +116,7 @@ def test_a_nonlinear_model_and_a_nonlinear_figure():
 
 
 @pytest.mark.parametrize("how", [Status.FAILED, Status.STOPPED])
-def test_an_end_that_was_not_solved_is_not_called_proven(how):
+def test_an_end_that_was_not_solved_is_not_called_proven(how, beside_models):
     m = moo.read_model("models/diet.py")
     whole = moo.alternatives(m, m.total, objectives=["price"])
     near = moo.alternatives(m, m.total, objectives=["price"], solver=misbehaving(5, how))
