@@ -43,12 +43,6 @@ class Variables:
         kept = ("names", "model_name", "figures", "curved")
         return {"_components": None} | {name: getattr(self, name) for name in kept}
 
-    def blend(self, values: Floats, weights: Floats) -> Floats:
-        """The values of a blend of plans, a row each. A nonlinear figure's is unknown."""
-        blended = np.asarray(weights) @ values
-        blended[..., list(self.curved)] = np.nan
-        return blended
-
     def model(self, given: Any) -> Any:
         """The model that a call means: the one `given`, or else the one that was solved."""
         if given is None and self._components is None:

@@ -104,7 +104,8 @@ def _stack(ax: Any, table: Table, names: list[str], colours: Any, style: dict[st
             look = {"color": colour, "linewidth": 0, "alpha": style.get("alpha")}
             low, high = tops[:, j] - part[:, j], tops[:, j]
             lifted = (_lifted(column, table.joined) for column in (table.x, low, high))
-            ax.fill_between(*lifted, label=None if name in key else name, **look)
+            label = None if name in key else name
+            ax.fill_between(*lifted, label=label, antialiased=False, **look)  # or seams show
             if alone.any():
                 ax.bar(table.x[alone], part[alone, j], width, low[alone], **look)
             key[name] = Patch(**look)

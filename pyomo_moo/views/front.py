@@ -108,7 +108,7 @@ def _new_axes(front: Front, kind: str, count: int) -> Any:
 def _add_legend(figure: Any, key: Key) -> None:
     """Below the picture, where it hides nothing."""
     if key:
-        columns = int(np.clip(80 // (max(map(len, key)) + 6), 1, 4))
+        columns = int(np.clip(96 // (max(map(len, key)) + 6), 1, 4))
         look = {"loc": "outside lower center", "frameon": False, "fontsize": "small"}
         for text in figure.legend(key.values(), key, ncols=columns, **look).get_texts():
             text.set(**LITERAL)

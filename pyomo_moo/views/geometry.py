@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def faces(front: Front) -> list[tuple[int, ...]]:
 
 def piece_marks(front: Front) -> tuple[Floats, Floats]:
     """A mixed-integer front's open ends, and the places where its integer decisions change."""
-    if (pieces := pieces_of(front)) is None:
+    if (pieces := details(front).pieces) is None:
         return np.zeros((0, 2)), np.zeros((0, 2))
     # Where two pieces cross, the open end of one is the closed end of the other.
     open_ends, closed = pieces.ends[~pieces.closed], pieces.ends[pieces.closed]
@@ -86,7 +86,7 @@ class Plans(NamedTuple):
 
 def plans_in_order(front: Front) -> Plans:
     """The points; or, for a front of straight pieces, both ends of each piece."""
-    points, pieces = front.objectives.to_numpy(), pieces_of(front)
+    points, pieces = front.objectives.to_numpy(), details(front).pieces
     if pieces is not None and len(pieces.ends):
         long = (pieces.ends[:, 0] != pieces.ends[:, 1]).any(axis=1)
         joined = np.column_stack([long, np.zeros_like(long)]).ravel()[:-1]
@@ -99,7 +99,3 @@ def plans_in_order(front: Front) -> Plans:
             within = (points[:, 0] >= x[0] - slack[0]) & (points[:, 0] <= x[-1] + slack[0])
             strokes[within & (np.abs(np.interp(points[:, 0], x, y) - points[:, 1]) <= slack[1])] = i
     return Plans(points, details(front).values, strokes[1:] == strokes[:-1])
-
-
-def pieces_of(front: Front) -> Any:
-    return getattr(details(front), "pieces", None)

@@ -60,7 +60,7 @@ def report_html(front: Front, file_name: str) -> str:
 
 def _plans(front: Front) -> _Plans:
     points, values = front.objectives.to_numpy(), details(front).values
-    pieces, complete = geometry.pieces_of(front), front.status == "complete"
+    pieces, complete = details(front).pieces, front.status == "complete"
     corners: list[Any] = geometry.faces(front)
     if pieces is not None and len(pieces.ends):
         ends = geometry.plans_in_order(front)

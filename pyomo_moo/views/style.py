@@ -40,4 +40,5 @@ class EvenTicks(Formatter):
 
 def symbol(**look: Any) -> Line2D:
     """An entry for the legend."""
-    return Line2D([], [], **{"linestyle": "none", "color": "0.35"} | look)
+    look = {"linestyle": "none", "color": "0.35", **look}
+    return Line2D([], [], **look)

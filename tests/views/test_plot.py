@@ -179,3 +179,13 @@ def test_figures_are_not_joined_across_a_hole():
     front._values[:, 0] = -1
     bars = front.plot(figures="x", kind="stacked").patches
     assert sorted((bar.get_y(), bar.get_height()) for bar in bars) == [(0, -1), (0, 0), (0, 6)]
+
+
+def test_pieces_have_their_open_ends_and_changes(beside_models):
+    front = moo.solve(moo.read_model("models/boiler.py"), tolerance=0)
+    ax = front.plot(knee=False)
+    changes, open_ends = (marks.get_offsets().round().tolist() for marks in ax.collections)
+    assert changes == [[6800, 16800], [9050, 9600]] and open_ends == [[6800, 22800], [9050, 9600]]
+    assert len(strokes(ax.lines[1])) == 3 and "integer decisions change" in legend(ax)
+    [oil] = front.plot(figures="heat[oil]", knee=False).lines
+    assert strokes(oil)[0] == pytest.approx(np.array([[5000, 100], [6800, 70]]))

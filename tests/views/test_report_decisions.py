@@ -101,7 +101,8 @@ def test_five_long_names_keep_apart_and_the_details_stay_in_sight(show, browser,
     try:
         page = show(sphere(30, 5, names=[*names, "public_acceptance"], _order=np.eye(5)))
         page.click("#points tbody tr:nth-child(9)")
-        page.click("#points tbody tr:nth-child(10)")
+        page.run("byId('points').scrollIntoView()")
+        page.click("#points tbody tr:nth-child(2)")
         ticks = "[...document.querySelectorAll('.xtick')].map(t => t.getBoundingClientRect())"
         edges = [tick[side] for tick in page.run(f"return {ticks}") for side in ("left", "right")]
         assert len(edges) == 10 and edges == sorted(edges)
@@ -117,3 +118,17 @@ def test_five_long_names_keep_apart_and_the_details_stay_in_sight(show, browser,
         assert page.find("#count").text == "0 of 30 points pass, but blends of them may."
     finally:
         browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+@pytest.mark.slow
+def test_a_blend_stays_on_one_piece_of_a_mixed_integer_front(show, beside_models):
+    page = show(moo.solve(moo.read_model("models/boiler.py"), tolerance=0))
+    assert all(words in page.find("#key").text for words in ("open end", "integer decisions"))
+    page.click_at(5900, 26400)
+    assert page.numbers("variables") == pytest.approx(
+        {"heat[oil]": 85, "heat[biogas]": 15}, abs=0.5
+    )
+    assert "One unit less of co2 costs 0.25 in cost." in page.find("#rates").text
+    page.limit(1, 0, 17000)
+    page.limit(1, 1, 22800)  # the hole, and the open end above it
+    assert page.find("#count").text == "0 of 4 points pass."
