@@ -8,6 +8,7 @@ from pyomo_moo.arguments import check_count, check_number
 from pyomo_moo.engine.log import Log
 from pyomo_moo.engine.race import Answer
 from pyomo_moo.engine.stop import Full, Interrupted, OutOfTime
+from pyomo_moo.problem.auxiliary import Auxiliary
 
 _CLOCK_SECONDS = 0.02
 
@@ -24,15 +25,21 @@ class Limits:
         # If set, about so many solves are to come, and each must leave time for the others.
         self.stages = 0
         self.cut_short = False  # whether the time limit made one of them settle for less
-        self.solves = 0
+        self.solves = self._integer_solves = 0
         self.solver_seconds = 0.0
         self._interrupted = False
         self._started = time.perf_counter()
 
-    def count(self, answer: Answer, names: list[str]) -> None:
+    def count(self, answer: Answer, auxiliary: Auxiliary) -> None:
+        self._integer_solves += bool(auxiliary.is_integer)
         self.solves += 1
         self.solver_seconds += answer.seconds
-        self.log.solve(self.solves, self.seconds, answer, names)
+        self.log.solve(self.solves, self.seconds, answer, auxiliary.problem.user.names)
+
+    @property
+    def mean_seconds(self) -> float:
+        """Of a solve. Where there are MILPs, the LPs that go with one count as part of it."""
+        return self.solver_seconds / (self._integer_solves or self.solves or 1)
 
     @property
     def seconds(self) -> float:

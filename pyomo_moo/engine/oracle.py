@@ -148,7 +148,7 @@ class Oracle:
         outcome, problem = answer.outcome, self.auxiliary.problem
         if outcome.has_plan and not self.auxiliary.is_linear:
             outcome.f = problem.to_user(outcome.y)
-        self.limits.count(answer, problem.user.names)
+        self.limits.count(answer, self.auxiliary)
         return answer
 
     def _learn(self, query: Query, answer: Answer) -> Outcome:

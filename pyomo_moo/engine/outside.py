@@ -34,7 +34,7 @@ class Outside:
 
     @property
     def cuts(self) -> tuple[Floats, Floats, Floats]:
-        """The weights, caps and levels."""
+        """The weights, caps and levels, in the order added."""
         if self._pending:
             weights, caps, levels = (np.array(part) for part in zip(*self._pending, strict=True))
             # Whole values at most a cap lie below the next whole number, and so with their sums.
@@ -49,11 +49,12 @@ class Outside:
         return self._table[:, :size], self._table[:, size:-1], self._table[:, -1]
 
     def withdraw(self, points: Floats) -> None:
-        """Drops the cuts that hold one of these feasible points: their solver was wrong."""
-        sound, ones = np.ones(len(self.cuts[2]), bool), np.ones(points.shape[1])
+        """Empties the cuts that hold one of these feasible points: their solver was wrong."""
+        ones = np.ones(points.shape[1])
         for part in np.array_split(points, len(points) * len(self) // _CHUNK + 1):
-            sound &= (self._table_of_depths(part, ones) >= 0).all(axis=0)
-        self._table = self._table[sound]
+            wrong = (self._table_of_depths(part, ones) < 0).any(axis=0)
+            # Each keeps its row, as a cut that no objective's value lies in.
+            self._table[wrong, -1] = -_FAR
 
     def best(self) -> Floats:
         """The least that each objective can be; minus infinity if nothing is known."""
@@ -66,7 +67,7 @@ class Outside:
             with np.errstate(divide="ignore"):
                 least = np.minimum(caps[alone, k], levels[alone] / weights[alone, k])
             best[k] = least.max(initial=-inf)
-        return best
+        return np.where(best > -(_FAR**0.5), best, -inf)
 
     def depths(self, corners: Floats, scale: Floats) -> Floats:
         """For each corner, the least `t >= 0` for which no plan has `y < corner - t * scale`."""

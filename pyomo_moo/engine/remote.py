@@ -39,8 +39,8 @@ class Remote:
         self._serial = self._errors = 0
 
     def worthwhile(self) -> bool:
-        spent, solves = self._limits.solver_seconds, self._limits.solves
-        slow = spent > max(_START_AFTER_SECONDS, _LEAST_SOLVE_SECONDS * solves)
+        started = self._limits.solver_seconds > _START_AFTER_SECONDS
+        slow = started and self._limits.mean_seconds > _LEAST_SOLVE_SECONDS
         return self._errors < _MOST_ERRORS and (slow or not self._pool.own) and self._pool.ready()
 
     def offer(self, queries: dict[bytes, Query]) -> None:
@@ -82,7 +82,7 @@ class Remote:
             elif (answer := future.result()) is None:
                 self._submit(key, query, self._pickled())
             else:
-                self._limits.count(answer, self._auxiliary.problem.user.names)
+                self._limits.count(answer, self._auxiliary)
                 if answer.outcome.status not in (Status.FAILED, Status.STOPPED):
                     self._answers[key] = answer
         # One query more than workers is queued, so that none waits for the method's next step.

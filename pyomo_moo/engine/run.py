@@ -58,6 +58,7 @@ class Run(Limits):
         self.lookahead = self.pool.lookahead if self.pool else 1
         self.journal: Journal | None = None
         self.oracles: list[Oracle] = []
+        self._on_users_solver: list[Oracle] = []
         self.progress = Progress(progress)
         # Called with each report. It gives the shortfall, and may stop the run.
         self.watch: Callable[[float], float] | None = None
@@ -102,6 +103,8 @@ class Run(Limits):
         oracle.enclosure, oracle.starts = enclosure, self.starts
         self._cleanup.callback(oracle.close)
         self.oracles.append(oracle)
+        if solver is None:
+            self._on_users_solver.append(oracle)
         self.fall_back_on(self._fallback)
         return oracle
 
@@ -154,6 +157,7 @@ class Run(Limits):
         self.progress.update(points, gap, self.watch(gap) if self.watch else nan)
 
     def stats(self, method: str) -> Stats:
-        solvers = ", ".join(dict.fromkeys(oracle.name for oracle in self.oracles))
-        profile = self.oracles[0].profile if self.oracles else ""
+        named = self._on_users_solver or self.oracles
+        solvers = ", ".join(dict.fromkeys(oracle.name for oracle in named))
+        profile = named[0].profile if named else ""
         return Stats(self.solves, self.seconds, self.solver_seconds, method, solvers, profile)

@@ -47,7 +47,7 @@ class Schedule:
         """The seconds that the next exact solve may take."""
         run = self._run
         if run.seconds > self._review:
-            if run.solver_seconds > _SLOW_SOLVE_SECONDS * run.solves:
+            if run.mean_seconds > _SLOW_SOLVE_SECONDS:
                 self._survey.run(self._at_least(_ROUGH), _SHARE_OF_THE_PAST * run.seconds)
             self._review = 2 * run.seconds
         return max(self._patience, _SHARE_OF_THE_PAST * min(run.seconds, run.remaining))
