@@ -33,8 +33,6 @@ class _Callbacks:
 
     def __init__(self, nlp: Nlp, must_stop: Callable[[], bool]) -> None:
         self._nlp, self._must_stop = nlp, must_stop
-        # CasADi has the upper triangle, and Ipopt wants the lower.
-        self._hessian_places = np.array(nlp.hessian.function.sparsity_out(0).get_triplet(), int)
         self.parameters: Floats = np.zeros(0)
 
     def objective(self, x: Floats) -> float:
@@ -56,14 +54,15 @@ class _Callbacks:
         return tuple(self._nlp.jacobian_places)
 
     def hessianstructure(self) -> tuple[Ints, ...]:
-        return tuple(self._hessian_places[::-1])
+        # CasADi has the upper triangle, and Ipopt wants the lower.
+        return tuple(self._nlp.hessian_places[::-1])
 
     def intermediate(self, *progress: Any) -> bool:
         return not self._must_stop()
 
 
 class Cyipopt(InteriorPoint):
-    name = "cyipopt"
+    name = engine = "cyipopt"
 
     def prepare(self, options: dict[str, Any]) -> tuple[_Callbacks, dict[str, Any]]:
         solver = _Callbacks(self.nlp, self.must_stop), options

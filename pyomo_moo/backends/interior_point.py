@@ -1,9 +1,10 @@
 """What the two roads to Ipopt share: its settings, second attempts, and reading its answer."""
 
+import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from math import inf, isfinite
+from math import inf, isfinite, nan
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -11,7 +12,9 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
+from pyomo_moo.backends.cusps import Cusps
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+from pyomo_moo.derivatives.convexity import convexity_with_block
 from pyomo_moo.derivatives.nlp import Case, Nlp
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -62,6 +65,12 @@ _SOLVED = (
 _HUGE = 1e15
 _NUDGE = 1e-2
 _MOST_REGIONS = 50
+_ROUNDED_TIP = 1e-14  # under the root of a norm, whose value it changes by 1e-7 at most
+# Beside a cusp Ipopt circles until its limit, and a small model needs far fewer iterations.
+_SMALL, _ITERATIONS_WITH_ROOTS = 100, 150
+
+# CasADi's expressions share their nodes, and opening a solver may swap the standard streams.
+BUILDING = threading.RLock()
 
 
 class Ending(NamedTuple):
@@ -73,23 +82,34 @@ class Ending(NamedTuple):
 class InteriorPoint(Backend):
     """Subclasses implement `prepare` and `run`."""
 
+    engine = "ipopt"
     local = True
     precision = 10 * tolerances.NLP
+    relaxes = False  # True if it may take integer variables for continuous ones
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)
-        if auxiliary.is_integer:
+        if auxiliary.is_integer and not self.relaxes:
             columns = [*auxiliary.problem.variables, *auxiliary.variables]
             name = next(column.name for column in columns if column.is_integer())
             raise ModelError(
                 f"{self.name} would ignore that '{name}' is an integer variable. Leave solver= "
-                "out; a nonlinear integer model needs SCIP: pip install pyscipopt."
+                "out. For a proven front of a nonconvex integer model, pip install pyscipopt."
             )
-        self.nlp = Nlp(auxiliary)
+        self.convex = bool(convexity_with_block(auxiliary))
+        self.local = not self.convex
+        with BUILDING:
+            self.nlp = Nlp(auxiliary, self.convex)
+        self._cusps = Cusps(self.nlp) if self.nlp.has_roots else None
         self._deadline = inf
         self._prepared: dict[str, Any] = {}
-        self._solver("cold")  # so that a bad option shows at once
+        self._output: dict[str, Any] = {}
+        if self.options:
+            self._solver("cold")  # so that a bad option shows at once
         self.precision = max(self.precision, 10 * float(self.options.get("tol", 0)))
+
+    def show_output(self) -> None:
+        self._output, self._prepared = {"print_level": 5}, {}
 
     def prepare(self, options: dict[str, Any]) -> Any:
         """A solver with these of Ipopt's options. Raises ValueError if it refuses them."""
@@ -104,19 +124,26 @@ class InteriorPoint(Backend):
 
     def _solver(self, settings: str) -> Any:
         if settings not in self._prepared:
-            loosened = {"compl_inf_tol": self.options["tol"]} if "tol" in self.options else {}
-            options = _SETTINGS[settings] | loosened | self.options
-            if sum(self.nlp.shape) > _LARGE:
-                with suppress(ValueError):  # an Ipopt that was built without MUMPS
-                    return self._prepared.setdefault(settings, self.prepare(_DENSE_ROWS | options))
-            try:
-                self._prepared[settings] = self.prepare(options)
-            except ValueError as error:
-                raise InputError(
-                    f"solver_options: Ipopt does not take {self.options}. Check the names, types "
-                    "and values against its list of options."
-                ) from error
+            with BUILDING:
+                self._prepared[settings] = self._new_solver(dict(_SETTINGS[settings]))
         return self._prepared[settings]
+
+    def _new_solver(self, options: dict[str, Any]) -> Any:
+        if self._cusps and sum(self.nlp.shape) < _SMALL:
+            options["max_iter"] = min(options["max_iter"], _ITERATIONS_WITH_ROOTS)
+        if "tol" in self.options:
+            options["compl_inf_tol"] = self.options["tol"]
+        options |= self._output | self.options
+        if sum(self.nlp.shape) > _LARGE:
+            with suppress(ValueError):  # an Ipopt that was built without MUMPS
+                return self.prepare(_DENSE_ROWS | options)
+        try:
+            return self.prepare(options)
+        except ValueError as error:
+            raise InputError(
+                f"solver_options: Ipopt does not take {self.options}. Check the names, types "
+                "and values against its list of options."
+            ) from error
 
     def solve(self, query: Query) -> Outcome:
         self._deadline = perf_counter() + query.time_limit
@@ -124,18 +151,61 @@ class InteriorPoint(Backend):
         crossed = (case.lower > case.upper).any() or (case.row_lower > case.row_upper).any()
         if crossed or self.nlp.contradictory:
             return Outcome(Status.INFEASIBLE)
+        warm = query.multipliers is not None and len(query.multipliers) == sum(self.nlp.shape)
+        outcome = self.solve_case(case, query.multipliers if warm else None)
+        if (query.knobs[self.auxiliary.knob_slices.get("weight", slice(0))] < 0).any():
+            outcome.bound = -self.nlp.sign * inf  # the worst of a convex function is no convex task
+        return outcome
+
+    def solve_case(self, case: Case, multipliers: Floats | None) -> Outcome:
         none = np.zeros(sum(self.nlp.shape))
+        if self.local and (outcome := self._on_cusps(case, case.start)):
+            return outcome
         if self.nlp.tests and (outcome := self._walk(case, none)).optimal:
             return outcome
-        if query.multipliers is not None and len(query.multipliers) == sum(self.nlp.shape):
-            outcome = self._attempt("warm", case, query.multipliers)
+        if multipliers is not None:
+            outcome = self._attempt("warm", case, multipliers)
             if outcome.status in (Status.OPTIMAL, Status.STOPPED):
                 return outcome
         outcome = self._attempt("cold", case, none)
-        if outcome.status is Status.FAILED:
-            second = self._attempt("rescue", replace(case, start=_nudged(case)), none)
-            return outcome if second.status is Status.FAILED else second
-        return outcome
+        if outcome.status is not Status.FAILED:
+            return outcome
+        second = self._at_a_root(case, outcome.x) if self._cusps else None
+        second = second or self._attempt("rescue", replace(case, start=_nudged(case)), none)
+        if second.status is Status.FAILED:
+            return Outcome(Status.FAILED, message=outcome.message)
+        return second
+
+    def _at_a_root(self, case: Case, last: Floats) -> Outcome | None:
+        """A second try for a solve that may have failed, at `last`, on an infinite derivative."""
+        assert self._cusps is not None
+        if self.convex:
+            rounded = self.nlp.softened(case, _ROUNDED_TIP)
+            outcome = self._attempt("cold", rounded, np.zeros(sum(self.nlp.shape)))
+            if outcome.optimal:
+                x = np.pad(outcome.x, (0, self.nlp.kinks))
+                exact = self.nlp.sign * self.nlp.value(case, x)[0]
+                outcome.bound += exact - outcome.value
+                outcome.value, outcome.y = exact, self.nlp.objectives(x, case.parameters)[0]
+                return outcome
+        return self._on_cusps(case, self._cusps.snapped(case, last)) if len(last) else None
+
+    def _on_cusps(self, case: Case, start: Floats) -> Outcome | None:
+        """An optimum with those variables held that have no derivative at `start`."""
+        if self._cusps is None:
+            return None
+        held = self._cusps.find(case, start)
+        while held.any():
+            pinned = self._cusps.pinned(case, start, held)
+            ending = self.run(self._solver("cold"), pinned, np.zeros(sum(self.nlp.shape)))
+            outcome = self.read(case, ending)
+            if not outcome.optimal:
+                return outcome if outcome.status is Status.STOPPED else None
+            loose = self._cusps.worth_moving(case, ending.x, ending.multipliers, held)
+            if not loose.any():
+                return replace(outcome, multipliers=None, bound=-inf if self.convex else nan)
+            held &= ~loose
+        return None
 
     def _walk(self, case: Case, multipliers: Floats) -> Outcome:
         """Solves in one smooth region after another, for as long as crossing a border pays."""
@@ -164,20 +234,25 @@ class InteriorPoint(Backend):
         if nlp.kinks and (smooth := nlp.smoothed(case, _nudged(case))):
             # The smooth form is a relaxation: its optimum stands if the model itself agrees.
             ending = self.run(solver, smooth, multipliers)
-            outcome, relaxed = self._read(case, ending), nlp.value(smooth, ending.x)[0]
+            outcome, relaxed = self.read(case, ending, smooth), nlp.value(smooth, ending.x)[0]
             excess = nlp.sign * outcome.value - relaxed
             if outcome.optimal and excess <= tolerances.FEASIBILITY * (1 + abs(relaxed)):
                 return outcome
             if outcome.status in (Status.INFEASIBLE, Status.STOPPED):
                 return outcome
-        return self._read(case, self.run(solver, case, multipliers))
+        return self.read(case, self.run(solver, case, multipliers))
 
-    def _read(self, case: Case, ending: Ending) -> Outcome:
-        nlp, message = self.nlp, f"{self.name}: {ending.code.replace('_', ' ').lower()}"
+    def read(self, case: Case, ending: Ending, solved: Case | None = None) -> Outcome:
+        """`solved` is the form of `case` that the solver was given, if that differs."""
+        nlp, message = self.nlp, f"{self.engine}: {ending.code.replace('_', ' ').lower()}"
         x = np.clip(ending.x, case.lower, case.upper)
         value, feasible = nlp.value(case, x)
+        y = nlp.objectives(x, case.parameters)[0]
+        feasible = feasible and not np.isnan(value + y.sum())
         if ending.code == "User_Requested_Stop":
-            return Outcome(Status.STOPPED, message=message)
+            if not (feasible and isfinite(value + y.sum())):
+                return Outcome(Status.STOPPED, message=message)
+            return Outcome(Status.STOPPED, x[: nlp.width], nlp.sign * value, y=y, message=message)
         if ending.code == "Infeasible_Problem_Detected" and not feasible:
             return Outcome(Status.INFEASIBLE, message=message)
         if feasible and (value < -_HUGE or np.abs(x).max(initial=0) > _HUGE):
@@ -186,17 +261,30 @@ class InteriorPoint(Backend):
             far = np.abs(x).max() > _HUGE or ending.code not in _SOLVED
             if far and value < first - (1 + abs(first)):
                 return Outcome(Status.UNBOUNDED, message=message)
-        y = nlp.objectives(x, case.parameters)[0]
         if not (ending.code in _SOLVED and feasible and isfinite(value + y.sum())):
-            return Outcome(Status.FAILED, message=message)
+            return Outcome(Status.FAILED, x, message=message)
         return Outcome(
             Status.OPTIMAL,
             x[: nlp.width],
             nlp.sign * value,
+            nlp.sign * _dual_bound(nlp, solved or case, ending) if self.convex else nan,
             duals=-nlp.sign * ending.multipliers[len(x) :][nlp.block_rows],
             y=y,
             multipliers=ending.multipliers,
         )
+
+
+def _dual_bound(nlp: Nlp, case: Case, ending: Ending) -> float:
+    """The Lagrangian, less what its remaining slope could gain within a variable's own size."""
+    x, of_rows = np.clip(ending.x, case.lower, case.upper), ending.multipliers[len(ending.x) :]
+    f, g = nlp.values(x, case.parameters)
+    sides = np.where(of_rows > 0, case.row_upper, case.row_lower)
+    slacks = np.where(np.isfinite(sides), g - sides, 0.0)
+    slopes = nlp.lagrangian_slopes(case, x, of_rows)
+    room = np.minimum(np.where(slopes > 0, x - case.lower, case.upper - x), 1 + np.abs(x))
+    gain = np.abs(slopes[room > 0]) @ room[room > 0]
+    bound = float(f[0] + min(of_rows @ slacks, 0) - gain)
+    return bound if isfinite(bound) else -inf
 
 
 def _nudged(case: Case) -> Floats:

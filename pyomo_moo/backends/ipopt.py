@@ -1,7 +1,8 @@
 """The Ipopt inside CasADi's wheel."""
 
 import weakref
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from functools import cached_property
 from io import StringIO
 from typing import Any
@@ -46,8 +47,15 @@ class _Watch(casadi.Callback):
         return 0
 
 
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Ipopt answers a bad option with pages of text."""
+    with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+        yield
+
+
 class Ipopt(InteriorPoint):
-    name = "ipopt"
+    name = engine = "ipopt"
 
     @cached_property
     def _watch(self) -> _Watch:
@@ -55,7 +63,7 @@ class Ipopt(InteriorPoint):
 
     def prepare(self, options: dict[str, Any]) -> Compiled:
         nlp = self.nlp
-        x, p = nlp.values.function.sx_in()
+        x, p = nlp.graph.x, nlp.graph.p
         f, g = nlp.values.function(x, p)
         settings = _SETTINGS | {
             "ipopt": options,
@@ -65,7 +73,7 @@ class Ipopt(InteriorPoint):
             "hess_lag": nlp.hessian.function,
         }
         try:
-            with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+            with _silence() if self.options else nullcontext():
                 solver = casadi.nlpsol("ipopt", "ipopt", {"x": x, "p": p, "f": f, "g": g}, settings)
                 return Compiled(solver)
         except (RuntimeError, NotImplementedError) as error:

@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import Any
 
+from pyomo_moo.backends.nonlinear import nonlinear_factory
 from pyomo_moo.backends.protocol import Backend
 from pyomo_moo.errors import InputError, ModelError, SolverError
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -33,7 +34,7 @@ class Entry:
 
 
 BACKENDS = {
-    "highs": Entry("highs:Highs", "highspy", "LP, MILP", "pip install highspy"),
+    "highs": Entry("highs:Highs", "highspy", "LP, MILP, convex QP", "pip install highspy"),
     "glpk": Entry("glpk:Glpk", "swiglpk", "LP, MILP", "pip install swiglpk"),
     "scip": Entry("scip:Scip", "pyscipopt", "LP, MILP, MINLP", "pip install pyscipopt"),
     "gurobi": Entry(
@@ -85,6 +86,8 @@ def takes_sos(solver: Any) -> bool:
 
 def recipes(solver: Any, options: Mapping[str, Any], auxiliary: Auxiliary) -> list[Recipe]:
     """The ways to solve `auxiliary` that the user allows, the likeliest winner first."""
+    if isinstance(solver, str) and not auxiliary.is_linear and (own := nonlinear_factory(solver)):
+        return [Recipe(own, options)]
     if isinstance(solver, str) and solver == "auto":
         names = _automatic(auxiliary, bool(options))
         ranked = [pair for name in names for pair in enumerate(recipes(name, options, auxiliary))]
@@ -100,32 +103,21 @@ def recipes(solver: Any, options: Mapping[str, Any], auxiliary: Auxiliary) -> li
 
 
 def _automatic(auxiliary: Auxiliary, has_options: bool) -> list[str]:
-    if auxiliary.is_linear:
-        # Options are written for one solver, which is then the default one.
-        if has_options or not auxiliary.is_integer:
-            return ["highs"]
-        names = [name for name in _LINEAR if BACKENDS[name].installed]
-        sizes = abs(auxiliary.program.pattern.data[auxiliary.program.pattern.data != 0])
-        # GLPK's tolerances lose points on badly scaled rows, so it must be asked for there.
-        if len(sizes) and max(sizes.max(), 1) > _GLPK_SPREAD * min(sizes.min(), 1):
-            return [name for name in names if name != "glpk"]
-        return names
-    if not auxiliary.is_integer:
-        return ["ipopt"]
-    if not BACKENDS["scip"].installed:
-        raise ModelError(
-            f"The model has integer variables and '{auxiliary.problem.nonlinear_component}' is "
-            "nonlinear, which needs a MINLP solver: pip install pyscipopt, or pass solver=."
-        )
-    return ["scip"]
+    # Options are written for one solver, which is then the default one.
+    if has_options or not auxiliary.is_integer:
+        return ["highs"]
+    names = [name for name in _LINEAR if BACKENDS[name].installed]
+    sizes = abs(auxiliary.program.pattern.data[auxiliary.program.pattern.data != 0])
+    # GLPK's tolerances lose points on badly scaled rows, so it must be asked for there.
+    if len(sizes) and max(sizes.max(), 1) > _GLPK_SPREAD * min(sizes.min(), 1):
+        return [name for name in names if name != "glpk"]
+    return names
 
 
 def _factory(solver: Any, auxiliary: Auxiliary) -> Callable[..., Backend]:
     if isinstance(solver, type) and issubclass(solver, Backend):
         return solver
     if isinstance(solver, str):
-        if solver == "scip" and not auxiliary.is_linear and BACKENDS[solver].installed:
-            solver = "scip_direct"  # Pyomo's own interface to pyscipopt takes expressions
         if solver == "gurobi" and not (auxiliary.is_linear and BACKENDS[solver].installed):
             solver = _PYOMO_PREFIX + solver
         if solver in BACKENDS and (BACKENDS[solver].installed or solver not in _LINEAR):

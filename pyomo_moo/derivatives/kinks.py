@@ -19,10 +19,13 @@ class KinkTranslator(Translator):
     A min counts as minus a max. Every entry of `rows` is at most 0 in the smooth form.
     A comparison in an `Expr_if` holds where its entry of `tests` is below 0. Its entry of
     `verdicts` forces it to be true (1) or false (-1), or leaves it alone (0).
+    `softness` is added under every root, which makes its derivatives finite at 0.
     """
 
-    def __init__(self, variables: Sequence[Any], knobs: Sequence[Any]) -> None:
+    def __init__(self, variables: Sequence[Any], knobs: Sequence[Any], convex: bool) -> None:
         super().__init__(variables, knobs)
+        self.reads_extremes = convex  # there, each of them can be lifted
+        self.softness, self.has_roots = casadi.SX.sym("softness"), False
         self.epigraphs: list[SX] = []
         self.switches: list[SX] = []
         self.values: list[SX] = []
@@ -30,6 +33,11 @@ class KinkTranslator(Translator):
         self.owners: list[int] = []  # the kink of each row
         self.tests: list[SX] = []
         self.verdicts: list[SX] = []
+
+    def elementwise(self, kind: str, *columns: SX) -> SX:
+        if kind in ("sqrt", "root"):
+            columns, self.has_roots = (columns[0] + self.softness, *columns[1:]), True
+        return super().elementwise(kind, *columns)
 
     def branch(self, condition: SX, then: SX, otherwise: SX) -> SX:
         return super().branch(self._forcible(condition), then, otherwise)

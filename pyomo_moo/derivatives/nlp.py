@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -9,13 +10,16 @@ import casadi
 import numpy as np
 
 from pyomo_moo import tolerances
-from pyomo_moo.arrays import Bools, Floats
+from pyomo_moo.arrays import Bools, Floats, Ints
+from pyomo_moo.derivatives.graph import Graph
 from pyomo_moo.derivatives.kinks import KinkTranslator
+from pyomo_moo.derivatives.nearby import points_near
+from pyomo_moo.derivatives.quadratic import Gatherer
 from pyomo_moo.derivatives.symbolic import SX, Compiled
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.linear import bound_value
 
-_DENSE_ROW = 50  # entries
+_SMALL_ROW, _LARGE_ROW = 2.0**-7, 2.0**14  # rows between these sizes are left as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +38,19 @@ class Nlp:
     """Minimise `f(x, p)` within bounds on `x` and `g(x, p)`. A maximised objective is negated.
 
     Columns are the auxiliary model's, then the kinks'. Rows are the user's, the block's, the
-    kinks', then the tests of `Expr_if`. Parameters are the knobs, verdicts, then switches.
+    kinks', then the tests of `Expr_if`. Parameters are the knobs, the softness, verdicts, then
+    switches. The user's rows are scaled.
     """
 
-    def __init__(self, auxiliary: Auxiliary) -> None:
+    def __init__(self, auxiliary: Auxiliary, convex: bool = False) -> None:
         problem = self._problem = auxiliary.problem
         columns = [*problem.variables, *auxiliary.variables]
-        kinks = KinkTranslator(columns, auxiliary.knobs)
+        kinks = KinkTranslator(columns, auxiliary.knobs, convex)
+        kinks.gatherer = Gatherer(columns)
         self.width, self.sign = len(columns), float(auxiliary.objective.sense)
         y = kinks.translate([c.expression for c in problem.objectives], problem.objectives)
         user_rows = self._user_rows(kinks)
+        kinks.gatherer, self._knobs = None, len(auxiliary.knobs)
         own = [row.to_bounded_expression() for row in auxiliary.rows]
         block_rows = kinks.translate([body for _, body, _ in own], auxiliary.rows)
         self.block_rows = slice(user_rows.numel(), user_rows.numel() + len(own))
@@ -56,28 +63,25 @@ class Nlp:
         ]
         f = self.sign * kinks.translate([auxiliary.objective.expr], [auxiliary.objective])
         g = casadi.vertcat(user_rows, block_rows, *kinks.rows, *kinks.tests)
-        x = casadi.vertcat(kinks.x, *kinks.epigraphs)
-        p = casadi.vertcat(kinks.p, *kinks.verdicts, *kinks.switches)
         self.kinks, self._owners = len(kinks.epigraphs), np.array(kinks.owners, int)
-        self.tests = len(kinks.tests)
-        self.shape = g.numel(), x.numel()
+        self.tests, self.has_roots = len(kinks.tests), kinks.has_roots
+        self.has_externals = bool(kinks.externals)
+        self.shape = g.numel(), self.width + self.kinks
         self._initial = np.append(
             problem.initial, np.array([v.value for v in auxiliary.variables], float)
         )
-
-        def compiled(name: str, outputs: list[SX], *more: SX) -> Compiled:
-            return Compiled(casadi.Function(name, [x, p, *more], outputs))
-
-        weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", g.numel())
-        hessian = casadi.hessian(weight * f + casadi.dot(multipliers, g), x)[0]
+        self.graph = graph = _graph(kinks)
         self._bounds = Compiled(casadi.Function("bounds", [kinks.p], bounds))
-        self._kinks = compiled("kinks", [casadi.vertcat(casadi.SX(0, 1), *kinks.values)])
-        self.objectives = compiled("objectives", [y])
-        self.values = compiled("values", [f, g])
-        self.gradient = compiled("gradient", [f, casadi.densify(casadi.gradient(f, x))])
-        self.jacobian = compiled("jacobian", [g, _jacobian(g, x)])
-        self.hessian = compiled("hessian", [casadi.triu(hessian)], weight, multipliers)
-        self.jacobian_places = np.array(self.jacobian.function.sparsity_out(1).get_triplet(), int)
+        self._kinks = graph.values("kinks", [casadi.vertcat(casadi.SX(0, 1), *kinks.values)])
+        self.objectives = graph.values("objectives", [y])
+        self.values = graph.values("values", [f, g])
+        self.gradient, self.jacobian = graph.gradient(f), graph.jacobian(g)
+        self.hessian = graph.hessian(f, g)
+        self.jacobian_places = _places(self.jacobian, 1)
+
+    @cached_property
+    def hessian_places(self) -> Ints:
+        return _places(self.hessian, 0)
 
     def _user_rows(self, translator: KinkTranslator) -> SX:
         rows = self._problem.constraints
@@ -89,14 +93,33 @@ class Nlp:
         ]
         lower, upper = np.reshape(sides, (-1, 2)).T
         # A row of fixed variables would count against Ipopt's degrees of freedom.
-        live = np.array(casadi.which_depends(g, translator.x, 1, True) if rows else [], bool)
+        varying = casadi.vertcat(translator.x, *(symbol for symbol, _ in translator.forms))
+        live = np.array(casadi.which_depends(g, varying, 1, True) if rows else [], bool)
+        self.row_scales = self._row_scales(translator, g, lower, upper) if rows else lower
         self.contradictory = False
         if not live.all():
             constants = casadi.evalf(g.nz[np.flatnonzero(~live).tolist()]).full().ravel()
             self.contradictory = not _within(constants, lower[~live], upper[~live])
             g = casadi.vec(g.nz[np.flatnonzero(live).tolist()]) if live.any() else casadi.SX(0, 1)
-        self._row_lower, self._row_upper = lower[live], upper[live]
-        return g
+        scales = self.row_scales[live]
+        self._row_lower, self._row_upper = scales * lower[live], scales * upper[live]
+        return g if (scales == 1).all() else casadi.DM(scales) * g
+
+    def _row_scales(
+        self, translator: KinkTranslator, g: SX, lower: Floats, upper: Floats
+    ) -> Floats:
+        """Powers of two, by the rows' values near the start. Ipopt's tolerances are absolute."""
+        rows, points = _graph(translator).values("rows", [g]), points_near(self._problem)
+        points = np.pad(points, [(0, 0), (0, rows.function.nnz_in(0) - points.shape[1])])
+        values = np.array([rows(point, 0.0)[0] for point in points])
+        known = np.isfinite(values)
+        values = np.where(known, values, np.where(known, values, -inf).max(axis=0))
+        with np.errstate(all="ignore"):
+            spread = np.median(np.abs(values - np.median(values, axis=0)), axis=0)
+            side = np.where(upper < inf, upper, lower)
+            reach = np.maximum(np.abs(values - side).max(axis=0), np.ptp(values, axis=0))
+            size = np.where(reach < _SMALL_ROW, reach, np.where(spread > _LARGE_ROW, spread, 1))
+            return np.where(size > 0, 2.0 ** -np.rint(np.log2(size)), 1.0)
 
     def case(
         self,
@@ -117,7 +140,7 @@ class Nlp:
         free = np.full(len(self._owners) + self.tests, inf)
         return Case(
             np.clip(np.nan_to_num(start), lower, upper),
-            np.append(knobs, np.zeros(self.tests + self.kinks)),
+            np.append(knobs, np.zeros(1 + self.tests + self.kinks)),
             lower,
             upper,
             np.concatenate([self._row_lower, low[:own], -free]),
@@ -156,6 +179,17 @@ class Nlp:
         lifted.row_upper[self.block_rows.stop + np.flatnonzero(chosen[self._owners])] = 0
         return lifted
 
+    def softened(self, case: Case, softness: float) -> Case:
+        parameters = case.parameters.copy()
+        parameters[self._knobs] = softness
+        return replace(case, parameters=parameters)
+
+    def lagrangian_slopes(self, case: Case, x: Floats, of_rows: Floats) -> Floats:
+        rows, columns = self.jacobian_places
+        terms = self.jacobian(x, case.parameters)[1] * of_rows[rows]
+        terms[of_rows[rows] == 0] = 0.0
+        return self.gradient(x, case.parameters)[1] + np.bincount(columns, terms, len(x))
+
     def tested(self, case: Case, x: Floats) -> Floats:
         """For each comparison in an `Expr_if`, a value that is below 0 where it holds."""
         return self.values(x, case.parameters)[1][-self.tests :]
@@ -187,12 +221,11 @@ def _within(values: Floats, lower: Floats, upper: Floats, sizes: Any = 0.0) -> b
         return bool(np.all((values + slack >= lower) & (values - slack <= upper)))
 
 
-def _jacobian(g: SX, x: SX) -> SX:
-    """Dense rows are taken apart: together with a dense column they cost a sweep each column."""
-    counts = np.diff(casadi.jacobian_sparsity(g, x).T.colind())
-    parts = [np.flatnonzero(counts <= _DENSE_ROW), np.flatnonzero(counts > _DENSE_ROW)]
-    if not all(map(len, parts)):
-        return casadi.jacobian(g, x)
-    stacked = casadi.vertcat(*(casadi.jacobian(g[part.tolist()], x) for part in parts))
-    order = np.argsort(np.concatenate(parts)).tolist()
-    return stacked.T[:, order].T
+def _graph(kinks: KinkTranslator) -> Graph:
+    p = casadi.vertcat(kinks.p, kinks.softness, *kinks.verdicts, *kinks.switches)
+    return Graph(kinks, casadi.vertcat(kinks.x, *kinks.epigraphs), p)
+
+
+def _places(compiled: Compiled, output: int) -> Ints:
+    """The rows and the columns of its nonzeros."""
+    return np.array(compiled.function.sparsity_out(output).get_triplet(), int)

@@ -17,6 +17,8 @@ class SwitchTranslator(Translator):
     positive, off if negative. A level depends on earlier switches only.
     """
 
+    takes_externals = False
+
     def __init__(self, variables: Sequence[Any]) -> None:
         super().__init__(variables)
         self.levels: list[SX] = []

@@ -18,6 +18,10 @@ from pyomo.core import expr as nodes
 from pyomo.core import value
 
 from pyomo_moo.arrays import Floats
+from pyomo_moo.derivatives.checking import check
+from pyomo_moo.derivatives.external import External
+from pyomo_moo.derivatives.extremes import read_extreme
+from pyomo_moo.derivatives.quadratic import Gatherer, Quadratic
 from pyomo_moo.errors import ModelError
 
 SX = Any
@@ -33,6 +37,7 @@ _ELEMENTWISE: dict[str, Callable[..., SX]] = {
     "times": casadi.times,
     "divide": casadi.rdivide,
     "power": casadi.power,
+    "root": casadi.power,  # a power that has no second derivative at 0
     "<": casadi.lt,
     "<=": casadi.le,
     "==": casadi.eq,
@@ -54,7 +59,11 @@ _KINDS = (
     (nodes.NotExpression, "not"),
     (nodes.AndExpression, "_all"),
     (nodes.OrExpression, "_any"),
+    (nodes.ExternalFunctionExpression, "_external"),
 )
+# A sum stays a matrix from so many summands, entries, and entries for each of its variables.
+_LONG_SUM, _MANY_ENTRIES, _ENTRIES_A_VARIABLE, _MOST_FORMS = 20, 1000, 8, 50
+_NODES_A_CHECK = 5000
 
 # An int is a place in the pool of CasADi expressions; a float is a constant.
 Term = int | float
@@ -63,8 +72,8 @@ Term = int | float
 class Compiled:
     """Calls a CasADi function on NumPy arrays, sparing CasADi's slow conversions."""
 
-    def __init__(self, function: Any) -> None:
-        self.function = function
+    def __init__(self, function: Any, callbacks: Any = ()) -> None:
+        self.function, self._callbacks = function, callbacks  # CasADi does not keep them alive
         self.buffer, self._evaluate = function.buffer()
         self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
         self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
@@ -89,7 +98,14 @@ class Translator:
     constant, with scalar arguments, inner nodes first.
     """
 
+    takes_externals = True
+    reads_extremes = False  # whether an `Expr_if` that picks the larger term counts as a maximum
+
     def __init__(self, variables: Sequence[Any], knobs: Sequence[Any] = ()) -> None:
+        self.externals: list[External] = []
+        self.forms: list[tuple[SX, Quadratic]] = []  # each with the symbol that stands for it
+        # While it is set, large quadratics become `forms`. It takes any knob for a constant.
+        self.gatherer: Gatherer | None = None
         self.x = casadi.SX.sym("x", len(variables))
         self.p = casadi.SX.sym("p", len(knobs))
         self._pool = casadi.vertcat(self.x, self.p)
@@ -111,6 +127,15 @@ class Translator:
 
     def minimum(self, *arguments: SX) -> SX:
         return reduce(casadi.fmin, arguments)
+
+    def elementwise(self, kind: str, *columns: SX) -> SX:
+        return _ELEMENTWISE[kind](*columns)
+
+    def _form(self, index: SX) -> SX:
+        return self.forms[int(index)][0]
+
+    def _external(self, index: SX, *arguments: SX) -> SX:
+        return self.externals[int(index)].call(casadi.vertcat(*arguments))
 
     def _all(self, *arguments: SX) -> SX:
         return reduce(casadi.logic_and, arguments)
@@ -135,7 +160,8 @@ class Translator:
 
     def compile(self, expressions: Iterable[Any]) -> Compiled:
         """The expressions as a function of `x` alone."""
-        return Compiled(casadi.Function("expressions", [self.x], [self.translate(expressions)]))
+        function = casadi.Function("expressions", [self.x], [self.translate(expressions)])
+        return Compiled(function, self.externals)
 
     def _walk(self, root: Any) -> Term:
         terms, top = self._terms, list[Term]()
@@ -144,9 +170,11 @@ class Translator:
             parent, children, found = stack[-1]
             for child in children:
                 if child.__class__ in native_types:
-                    found.append(nan if child is None else float(child))
+                    found.append(nan if child is None or child.__class__ is str else float(child))
                 elif (term := terms.get(id(child))) is not None:
                     found.append(term)
+                elif self.gatherer and self._gather(child):
+                    found.append(terms[id(child)])
                 elif child.is_expression_type():
                     stack.append((child, iter(child.args), []))
                     break
@@ -159,6 +187,27 @@ class Translator:
                 terms[id(parent)] = term = self._combine(parent, found)
                 self._seen.append(parent)
                 stack[-1][2].append(term)
+                if not len(self._seen) % _NODES_A_CHECK:
+                    check()
+
+    def _gather(self, node: Any) -> bool:
+        """Translates the node if it is a sum with a large quadratic part."""
+        if node.__class__ is not nodes.SumExpression or node.nargs() < _LONG_SUM:
+            return False
+        assert self.gatherer is not None
+        form, rest = self.gatherer.split(node)
+        if len(self.forms) == _MOST_FORMS or form.entries < _MANY_ENTRIES:
+            return False
+        if form.entries < _ENTRIES_A_VARIABLE * len(form.columns):
+            return False
+        if not all(np.isfinite(side.data).all() for side in form.sides):
+            return False  # the ordinary walk says what is wrong
+        self.forms.append((casadi.SX.sym("form"), form))
+        parts = [self._note("_form", [len(self.forms) - 1.0])]
+        parts += [self._note("times", [factor, self._walk(other)]) for factor, other in rest]
+        self._terms[id(node)] = self._note("sum", parts)
+        self._seen.append(node)
+        return True
 
     def _combine(self, node: Any, arguments: list[Term]) -> Term:
         kind = self._kinds.get(node.__class__)
@@ -170,12 +219,18 @@ class Translator:
             return arguments[0]
         if kind == "branch" and arguments[0].__class__ is float:
             return arguments[1 if arguments[0] else 2]
+        if kind == "_external" and self.takes_externals:
+            return self._call(node, arguments)
         if int not in map(type, arguments):
             try:
                 return float(node._apply_operation(arguments))
             except (ArithmeticError, ValueError, TypeError):
                 return nan  # an error only if it is used: it may be in a branch not taken
-        if kind:
+        if kind == "branch" and self.reads_extremes and (extreme := read_extreme(node)):
+            return self._note("maximum" if extreme[0] else "minimum", arguments[1:])
+        if kind == "power" and arguments[1] % 1 and 0 < arguments[1] < 2:
+            return self._note("root", arguments)
+        if kind and kind != "_external":
             return self._note(kind, arguments)
         if isinstance(node, nodes.InequalityExpression):
             return self._note("<" if node.strict else "<=", arguments)
@@ -190,6 +245,18 @@ class Translator:
             f"uses '{node.getname()}' ({type(node).__name__}), which has no derivatives here. "
             "Write it with Pyomo's own functions, or pass a Pyomo solver that takes it as solver=."
         )
+
+    def _call(self, node: Any, arguments: list[Term]) -> Term:
+        live = [term for term in arguments if term.__class__ is int]
+        constants = [
+            None if term.__class__ is int else value(child)
+            for term, child in zip(arguments, node.args, strict=True)
+        ]
+        if not live:
+            return float(node._apply_operation(constants))
+        self.externals.append(external := External(node._fcn, constants))
+        external.try_at([value(child, exception=False) for child in node.args], node.getname())
+        return self._note("_external", [len(self.externals) - 1.0, *live])
 
     def _note(self, kind: str, arguments: Sequence[Term]) -> int:
         depths = self._depths
@@ -218,6 +285,7 @@ class Translator:
         if self._constants:
             pool.nz[list(self._constants.values())] = casadi.DM(list(self._constants))
         for (_, kind), group in sorted(self._pending.items()):
+            check()
             places, arguments = zip(*group, strict=True)
             if kind == "sum":
                 starts = [0, *accumulate(map(len, arguments))]
@@ -226,7 +294,7 @@ class Translator:
                 results = casadi.mtimes(casadi.SX.ones(pattern).T, summands)
             elif kind in _ELEMENTWISE:
                 columns = (self._column(list(side)) for side in zip(*arguments, strict=True))
-                results = _ELEMENTWISE[kind](*columns)
+                results = self.elementwise(kind, *columns)
             else:
                 hook = getattr(self, kind)
                 results = casadi.vertcat(*(hook(*(pool.nz[i] for i in row)) for row in arguments))
@@ -239,4 +307,4 @@ def _constant(leaf: Any) -> float:
     if leaf.is_variable_type() and not leaf.fixed and leaf.value is None:
         return 0.0  # a free variable is left out of a problem only if it has no effect
     number = value(leaf, exception=False)
-    return nan if number is None else float(number)
+    return nan if number is None or isinstance(number, str) else float(number)

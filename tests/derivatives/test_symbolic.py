@@ -68,7 +68,7 @@ def test_deep_expressions_need_no_recursion(m):
 
 
 def test_it_names_what_it_cannot_take(m):
-    m.black_box = pyo.ExternalFunction(lambda x: x)
+    m.black_box = pyo.ExternalFunction(lambda x, y: x)
     m.f1, m.f2 = pyo.Objective(expr=m.x**2), pyo.Objective(expr=m.black_box(m.x))
     with pytest.raises(moo.ModelError, match=r"'f2' uses 'black_box'"):
         moo.solve(m)

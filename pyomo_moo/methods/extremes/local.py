@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import inf
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,13 +14,19 @@ from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.engine.oracle import Oracle
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.errors import InfeasibleError, UnboundedError
+from pyomo_moo.methods.extremes.sampler import Plans, Sampler
 from pyomo_moo.methods.extremes.starts import Starts, typical_sizes
+from pyomo_moo.results.indicators import spread
 
 _TILTS = (tolerances.FLAT, 1e2 * tolerances.FLAT, 1e4 * tolerances.FLAT)
 _LESSER_TILTS = tuple(tolerances.FLAT / 100**i for i in range(1, 5))
 _EASINGS = (1e-10, 1e-8, 1e-6)
 _SHARPER = 1e4
+_MOST_FAILURES = 2
 _DISTINCT = 1e-4  # two optima that differ by this are two local optima
+UNPOLISHED = "a sample that the solver could not improve on"
+
+_samplers: WeakKeyDictionary[Oracle, Sampler | None] = WeakKeyDictionary()
 
 
 class LocalSearch:
@@ -32,6 +40,50 @@ class LocalSearch:
         self.units = np.eye(self.problem.size)
         self.free = np.full(self.problem.size, inf)
 
+    @cached_property
+    def sampler(self) -> Sampler | None:
+        """After its first search. None if the optima are global, or sampling cannot help."""
+        oracle = self.oracle
+        if oracle.local and not self.starts.alone and oracle not in _samplers:
+            sampler = _samplers[oracle] = Sampler.open(
+                self.problem, self.starts, oracle.limits.check
+            )
+            if sampler:
+                sampler.search()
+        return _samplers.get(oracle)
+
+    @property
+    def samples(self) -> Plans | None:
+        """Those so far, even if the first search was cut short."""
+        sampler = _samplers.get(self.oracle)
+        return sampler.plans if sampler else None
+
+    def unpolished(self, x: Floats, y: Floats) -> Outcome:
+        return Outcome(Status.OPTIMAL, x, y=y, f=self.problem.to_user(y), message=UNPOLISHED)
+
+    def spread(self, plans: Plans, count: int) -> list[Outcome]:
+        rows = spread(plans.y, count).tolist() if count > 0 else []
+        return [self.unpolished(plans.x[i], plans.y[i]) for i in rows]
+
+    def rival(self, weight: Floats, bound: Floats, outcomes: Sequence[Outcome]) -> Outcome | None:
+        """The best sample within `bound`, if it is better than all `outcomes`."""
+        if self.sampler is None:
+            return None
+        plans, weight = self.sampler.plans, weight / self.scale
+        if (i := plans.best(weight, bound)) is None:
+            return None
+        value = float(plans.y[i] @ weight)
+        least = min((weight @ o.y for o in outcomes if o.optimal), default=inf)
+        if value >= least - tolerances.RESOLUTION * (weight @ self.scale):
+            return None
+        return replace(self.unpolished(plans.x[i], plans.y[i]), value=value)
+
+    def ranges(self, points: Floats) -> Floats:
+        """Each objective's range, and 0 where that is only noise."""
+        noise = self.oracle.precision * (1e-3 + 1e-4 * np.abs(points).max(axis=0))
+        ranges = np.ptp(points, axis=0)
+        return np.where(ranges > noise, ranges, 0.0)
+
     def query(
         self, weight: Floats, bound: Floats, start: Floats, multipliers: Floats | None = None
     ) -> Query:
@@ -41,6 +93,16 @@ class LocalSearch:
 
     def solve_all(self, queries: Iterable[Query]) -> list[Outcome]:
         return list(self.oracle.solve_all(queries, may_fail=True))
+
+    def scout(self, queries: Iterable[Query]) -> list[Outcome]:
+        """As `solve_all`, for random starts. Where samples stand in, a few failures end them."""
+        outcomes, failures = [], 0
+        for outcome in self.oracle.solve_all(queries, may_fail=True):
+            outcomes.append(outcome)
+            failures += outcome.status is Status.FAILED
+            if failures == _MOST_FAILURES and self.sampler and not self.starts.given:
+                break
+        return outcomes
 
     def solve_from(self, weight: Floats, bound: Floats, starts: Iterable[Floats]) -> list[Outcome]:
         return self.solve_all(self.query(weight, bound, start) for start in starts)
@@ -60,21 +122,28 @@ class LocalSearch:
         return max(by_status[Status.FAILED], by_status[Status.INFEASIBLE], key=len)[0]
 
     def everywhere(self, weight: Floats, bound: Floats, more: Sequence[Floats] = ()) -> Outcome:
-        """The best outcome from all the starts."""
+        """The best outcome from all the starts, and from the best sample."""
         starts = self.starts.points if self.oracle.local else self.starts.points[:1]
-        outcomes = self.solve_from(weight, bound, [*more, *starts])
+        first = self.rival(weight, bound, [])
+        starts = [*more, *([first.x] if first else []), *starts]
+        outcomes = self.scout(self.query(weight, bound, start) for start in starts)
         values = [outcome.value for outcome in outcomes if outcome.optimal]
-        if values and 2 * sum(v <= min(values) + _DISTINCT for v in values) <= len(outcomes):
+        agreeing = sum(value <= min(values) + _DISTINCT for value in values)
+        if values and 2 * agreeing <= len(outcomes) == len(starts):
             # An optimum that few starts lead to suggests a better one that none has led to.
-            outcomes += self.solve_from(weight, bound, self.starts.widen())
+            outcomes += self.scout(self.query(weight, bound, x) for x in self.starts.widen())
         elif not values:
             outcomes += self.solve_from(weight, bound, self.starts.spares)
+        if unmatched := self.rival(weight, bound, outcomes):
+            outcomes.append(unmatched)
         return self.best(outcomes)
 
     def optimum(self, k: int, bound: Floats | None = None) -> Outcome:
         """The optimum of objective `k` alone. Where there is none, it raises the reason."""
         bound = self.free if bound is None else bound
         outcome = self.everywhere(self.units[k], bound)
+        if outcome.status is Status.INFEASIBLE and not self.oracle.local:
+            raise InfeasibleError("The model is infeasible: no point meets all of its constraints.")
         if outcome.status is Status.INFEASIBLE:
             raise InfeasibleError(
                 f"The model is infeasible, as far as {self.oracle.name} can tell: it found no "
@@ -111,7 +180,8 @@ class LocalSearch:
     def _unbounded(self, k: int) -> UnboundedError:
         return UnboundedError(
             f"Objective '{self.problem.names[k]}' is unbounded. Bound its variables, or check "
-            "its sense."
+            "its sense. If the front is meant to be endless, give moo.solve the worst acceptable "
+            "value of another objective, as worst={name: value}."
         )
 
     def tilted(self, known: Outcome, k: int, then: Floats, bound: Floats) -> Outcome:
@@ -124,7 +194,7 @@ class LocalSearch:
             outcome = self._tilt(known, k, then, bound, tilt)
             if outcome.optimal and outcome.y[k] <= known.y[k] + tilt**0.5 * self.scale[k]:
                 return outcome
-        if outcome.optimal:  # the solver keeps leaving for another valley
+        if outcome.optimal or self.sampler:  # it keeps leaving for another valley, or failing
             return known
         return self.required(outcome, k)
 

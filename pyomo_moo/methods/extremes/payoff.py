@@ -38,7 +38,11 @@ def best_alone(oracle: Oracle) -> Iterator[Outcome]:
     if search := _local(oracle):
         yield from map(search.optimum, range(problem.size))
         return
-    queries = [oracle.query(weight=unit) for unit in np.eye(problem.size)]
+    inside = oracle.enclosure.inside if oracle.enclosure and problem.linear is None else None
+    queries = []
+    for unit in np.eye(problem.size):
+        known = inside.best(unit, unit + inf) if inside else None
+        queries.append(oracle.query(weight=unit, start=known.x if known else None))
     for name, outcome in zip(problem.names, oracle.solve_all(queries), strict=True):
         yield require_optimum(outcome, name)
 

@@ -11,6 +11,7 @@ import pandas as pd
 from pyomo_moo import tolerances
 from pyomo_moo.arguments import check_count
 from pyomo_moo.arrays import Floats
+from pyomo_moo.derivatives.nearby import centre_of, points_near
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.problem.problem import Problem
 
@@ -18,7 +19,7 @@ from pyomo_moo.problem.problem import Problem
 _DEFAULT_COUNTS = ((200, 8, 32), (2000, 3, 8), (np.inf, 1, 1))
 # Where a bound is missing, starts reach this many times the initial value's size from it.
 _OPEN_REACH = 5.0
-_SPARES, _SIZE_SAMPLES = 2, 15
+_SPARES = 2
 
 _sizes: WeakKeyDictionary[Problem, Floats] = WeakKeyDictionary()
 
@@ -28,11 +29,13 @@ class Starts:
 
     def __init__(self, problem: Problem, given: Any = None, seed: Any = 0) -> None:
         self.random = np.random.default_rng(check_count(seed, "seed", least=0))
-        centre = _centre(problem)
+        centre = centre_of(problem)
         reach = _OPEN_REACH * np.maximum(np.abs(centre), 1)
-        self._lower = np.where(np.isfinite(problem.lower), problem.lower, centre - reach)
-        self._upper = np.where(np.isfinite(problem.upper), problem.upper, centre + reach)
+        self.lower = np.where(np.isfinite(problem.lower), problem.lower, centre - reach)
+        self.upper = np.where(np.isfinite(problem.upper), problem.upper, centre + reach)
         self._reserve: list[Floats] = []
+        self.given = given is not None
+        self.alone = isinstance(given, Number) and given == 1  # the user wants no wide search
         if given is None:
             _, few, many = next(row for row in _DEFAULT_COUNTS if len(centre) <= row[0])
             self.points = [centre, *self._draw(few - 1)]
@@ -44,19 +47,15 @@ class Starts:
         self.spares = self._draw(_SPARES)  # for a solve that has failed
 
     def _draw(self, count: int) -> list[Floats]:
-        strata = self.random.permuted(np.tile(np.arange(count), (len(self._lower), 1)), axis=1).T
+        strata = self.random.permuted(np.tile(np.arange(count), (len(self.lower), 1)), axis=1).T
         fractions = (strata + self.random.random(strata.shape)) / max(count, 1)
-        return list(self._lower + (self._upper - self._lower) * fractions)
+        return list(self.lower + (self.upper - self.lower) * fractions)
 
     def widen(self) -> list[Floats]:
         """The starts that join the default ones now that the model has shown local optima."""
         added, self._reserve = self._reserve, []
         self.points = self.points + added
         return added
-
-
-def _centre(problem: Problem) -> Floats:
-    return np.clip(np.nan_to_num(problem.initial), problem.lower, problem.upper)
 
 
 def _read_points(problem: Problem, given: Any) -> Floats:
@@ -79,7 +78,7 @@ def _read_points(problem: Problem, given: Any) -> Floats:
             f"starts must be a count, or points: rows of {len(names)} finite numbers, or a table "
             "or mappings by variable name."
         )
-    points = np.where(np.isnan(points), _centre(problem), points)
+    points = np.where(np.isnan(points), centre_of(problem), points)
     return np.clip(points, problem.lower, problem.upper)
 
 
@@ -99,23 +98,17 @@ def typical_sizes(problem: Problem) -> Floats:
 
 
 def _sampled(problem: Problem) -> Floats:
-    from pyomo_moo.derivatives.symbolic import Translator
+    from pyomo_moo.derivatives.batch import Batch
 
-    translator, centre = Translator(problem.variables), _centre(problem)
     try:
-        objectives = translator.compile(c.expression for c in problem.objectives)
+        return Batch(problem, with_rows=False)(points_near(problem))[0]
     except ModelError:  # the solver that the user chose may take what we cannot
         return np.ones((1, problem.size))
-    spans = np.nan_to_num(problem.upper - problem.lower, posinf=0)
-    reach = np.maximum(np.maximum(np.abs(centre), 1), 1e-3 * spans)
-    box = np.maximum(centre - reach, problem.lower), np.minimum(centre + reach, problem.upper)
-    points = np.random.default_rng(0).uniform(*box, (_SIZE_SAMPLES, len(centre)))
-    return np.array([objectives(point)[0] for point in points])
 
 
 def conditioned(problem: Problem) -> Problem:
     """A nonlinear problem with its objectives divided by their typical sizes."""
-    if problem.linear is not None or problem.integer.any() or (typical_sizes(problem) == 1).all():
+    if problem.linear is not None or (typical_sizes(problem) == 1).all():
         return problem
     scaled = problem.mapped(np.diag(1 / typical_sizes(problem)))
     _sizes[scaled] = np.ones(problem.size)

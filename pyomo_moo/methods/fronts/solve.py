@@ -15,6 +15,7 @@ from pyomo_moo.engine.resume import resume
 from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure, Interrupted, OutOfTime, Stop
 from pyomo_moo.errors import InfeasibleError, InputError
+from pyomo_moo.methods.extremes.seeds import sow
 from pyomo_moo.methods.fronts.acceptable import unmet_worst
 from pyomo_moo.methods.fronts.assemble import assemble
 from pyomo_moo.methods.fronts.base import FrontMethod, Settings
@@ -206,6 +207,7 @@ def _explore(
     try:
         if run.journal:
             resume(search.enclosure, run.journal, run.check)
+        sow(search.enclosure, run)
         if problem.is_discrete and not run.local:
             _plan_for_slow_solves(search, automatic)
         search.explore()

@@ -119,7 +119,7 @@ def test_a_convex_set():
     assert best.objectives.tolist() == pytest.approx([0.6, 0.8], abs=1e-5)
     assert (best.utility, best.bound) == pytest.approx((0.7, 0.7), abs=1e-6)
     assert best.stats.solver == "ipopt"
-    assert not best.proven and "rests on convexity" in repr(best)
+    assert best.proven and "The bound is proven" in repr(best)
 
 
 @pytest.mark.parametrize("seed", range(5))

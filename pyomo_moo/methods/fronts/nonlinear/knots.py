@@ -1,7 +1,9 @@
 """The points found on a curve of trade-offs between two objectives, and what lies between."""
 
 from bisect import bisect
+from copy import copy
 from dataclasses import dataclass
+from enum import Enum, auto
 from itertools import pairwise
 from math import nan
 from typing import NamedTuple
@@ -12,6 +14,7 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.methods.fronts.nonlinear.hermite import Estimate, estimate
+from pyomo_moo.methods.fronts.nonlinear.triangle import bounded
 from pyomo_moo.results.curve import Curve
 
 
@@ -22,6 +25,16 @@ class Knot:
     slope: float = nan  # NaN at the end of a piece
     bounded: int | None = None  # which of the two had the bound that the multipliers belong to
     doubt: float = 0.0  # how far beyond an end the piece may go on
+    polished: bool = True  # False for a sample, which no curve is drawn to
+
+
+class Measure(Enum):
+    """What an interval's error is."""
+
+    ESTIMATE = auto()  # the paper's, of the cubic
+    CUBIC = auto()  # convex: a bound on the distance from the cubic to the front
+    CHORD = auto()  # convex: that, and a bound on the shortfall of the chord
+    BOX = auto()  # the estimate, and the shortfall of the two knots alone
 
 
 class Interval(NamedTuple):
@@ -37,7 +50,8 @@ class Interval(NamedTuple):
 class Knots:
     """Knots that do not dominate one another, in ascending order of the first objective."""
 
-    def __init__(self, scale: Floats) -> None:
+    def __init__(self, scale: Floats, measure: Measure = Measure.ESTIMATE) -> None:
+        self.measure, self.convex = measure, measure in (Measure.CUBIC, Measure.CHORD)
         self.members: list[Knot] = []
         self.gaps: dict[tuple[Knot, Knot], float] = {}  # each with what it may still hide
         self.rescale(scale)
@@ -45,6 +59,10 @@ class Knots:
     def rescale(self, scale: Floats) -> None:
         self.scale = scale
         self._intervals: dict[tuple[int, tuple[Knot, ...]], Interval] = {}
+
+    def copy(self) -> "Knots":
+        """`members` is only ever replaced, so the two do not disturb each other."""
+        return copy(self)
 
     def __len__(self) -> int:
         return len(self.members)
@@ -68,8 +86,9 @@ class Knots:
         ends = [i for i, pair in enumerate(pairwise(members)) if pair in self.gaps]
         for last in [*ends, len(members) - 1]:
             for i in range(first, last):
-                start = max(i - 2, first)
-                key = i - start, tuple(members[start : min(i + 3, last) + 1])
+                reach = 0 if self.convex else 2
+                start = max(i - reach, first)
+                key = i - start, tuple(members[start : min(i + 1 + reach, last) + 1])
                 if key not in self._intervals:
                     self._intervals[key] = self._between(*key)
                 found.append(self._intervals[key])
@@ -85,10 +104,17 @@ class Knots:
     def _between(self, i: int, near: tuple[Knot, ...]) -> Interval:
         unit = self.scale[1] / self.scale[0]
         rows = np.array([[*(k.y - near[i].y) / self.scale, k.slope / unit] for k in near])
-        with np.errstate(all="ignore"):
-            found: Estimate = estimate(rows, i)
-        slopes = found.slopes and (found.slopes[0] * unit, found.slopes[1] * unit)
         sides = np.abs(rows[i + 1, :2])
+        with np.errstate(all="ignore"):
+            if self.convex:
+                found = bounded(rows[i], rows[i + 1], self.measure is Measure.CHORD)
+            elif near[i].polished and near[i + 1].polished:
+                found = estimate(rows, i)
+            else:
+                found = Estimate(sides.max(), None, False)
+        if self.measure is Measure.BOX:
+            found = found._replace(error=max(found.error, 1.02 * sides.min()))
+        slopes = found.slopes and (found.slopes[0] * unit, found.slopes[1] * unit)
         return Interval(near[i], near[i + 1], sides, float(found.error), slopes, found.smooth)
 
     def gap(self) -> float:

@@ -27,6 +27,7 @@ class Probes:
         self._held = np.append(held, [np.inf, np.inf])
         self._first = len(held)
         self.is_section = bool(held)
+        self._last_rivalled = -1, nan
 
     @property
     def scale(self) -> Floats:
@@ -46,12 +47,22 @@ class Probes:
         return self.meeting(side, level, [self.query(side, level, start) for start in starts])
 
     def meeting(self, side: int, level: float, queries: Sequence[Query]) -> list[Outcome]:
-        """The outcomes, of which those that break the bound count as infeasible."""
-        slack = self.search.oracle.precision * self.scale[side] + 1e-14 * abs(level)
-        return [
-            Outcome(Status.INFEASIBLE) if o.optimal and o.y[side - 2] > level + slack else o
-            for o in self.search.solve_all(queries)
-        ]
+        """The outcomes, and one from a sample that is better. Beyond the bound is infeasible."""
+        search, slack = self.search, self.search.oracle.precision * self.scale[side]
+        slack += 1e-14 * abs(level)
+
+        def solved(queries: Sequence[Query]) -> list[Outcome]:
+            return [
+                Outcome(Status.INFEASIBLE) if o.optimal and o.y[side - 2] > level + slack else o
+                for o in search.solve_all(queries)
+            ]
+
+        outcomes = solved(queries)
+        rival = search.rival(self._weight(side), self._bound(side, level), outcomes)
+        if rival and (side, level) != self._last_rivalled:
+            self._last_rivalled = side, level
+            outcomes += solved([self.query(side, level, rival.x)])
+        return outcomes
 
     def required(self, outcomes: Sequence[Outcome], side: int) -> Outcome:
         return self.search.required(self.search.best(outcomes), self._first + 1 - side)

@@ -3,7 +3,7 @@
 Source: equation (30) of the spline paper (see docs/splines.md). A section holds the first
 objective to a level and traces the other two. Takes continuous nonlinear models. Honours
 `tolerance`, `starts`, the limits and `workers`; its `method_options` are `sections` (how many
-at most), `theta`, `min_step`, `max_step` and `seed`.
+at most), `levels` (the user's own), `theta`, `min_step`, `max_step` and `seed`.
 """
 
 from collections.abc import Mapping
@@ -19,7 +19,9 @@ from pyomo_moo.arguments import check_count
 from pyomo_moo.arrays import Floats
 from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure
+from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.base import Findings, Settings
+from pyomo_moo.methods.fronts.levels import read_levels
 from pyomo_moo.methods.fronts.nonlinear.adaptive import Adaptive
 from pyomo_moo.methods.fronts.nonlinear.probes import Probes
 from pyomo_moo.methods.fronts.nonlinear.tracer import STEP_OPTIONS, StepRule, Tracer
@@ -39,24 +41,51 @@ class Section(NamedTuple):
 
 class Sections(Adaptive):
     sizes = range(3, 4)
-    defaults: ClassVar[Mapping[str, Any]] = {"sections": 12, **STEP_OPTIONS, **Adaptive.defaults}
+    defaults: ClassVar[Mapping[str, Any]] = {
+        "sections": 12,
+        "levels": None,
+        **STEP_OPTIONS,
+        **Adaptive.defaults,
+    }
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         super().__init__(problem, run, settings)
         self._rule = StepRule.read(self.tolerance, self.options)
         self._most = check_count(self.options["sections"], "method_options: sections", least=2)
         self._sections: list[Section] = []
+        self._traced = False
+        given = read_levels(self.options["levels"], problem)
+        if set(given) - {0}:
+            raise InputError(
+                f"levels: sections hold the first objective, '{problem.user.names[0]}'. Put the "
+                "one that you want to hold first in objectives=, or use method='grid'."
+            )
+        self._given = given.get(0)
+        self.covers |= self._given is not None
 
     def cover(self, radius: float, last: bool) -> None:
-        if not self._sections and (last or radius < _DUE) and len(self.found) > len(self.corners):
+        due = last or radius < _DUE or self._given is not None
+        if due and not self._traced and len(self.rays.found) > len(self.corners):
             self._trace_family()
         super().cover(radius, last)
-        if last and not self._sections:
+        if last and not self._traced:
             self._trace_family()
 
     def _trace_family(self) -> None:
-        levels = self.prune()[:, 0] * self.search.scale[0]
-        for level in levels.min() + _FIRST_LEVEL * self.search.scale[0], levels.max():
+        levels = self.rays.prune()[:, 0] * self.search.scale[0]
+        self._traced, lowest = True, levels.min() + _FIRST_LEVEL * self.search.scale[0]
+        if self._given is None:
+            self._trace_between(lowest, levels.max())
+            return
+        for level in self._given:
+            if level >= levels.min() - tolerances.RESOLUTION * self.search.scale[0]:
+                self._trace(level)
+            else:
+                value = self.problem.to_user(np.full(3, level))[0]
+                self.notes.append(f"No plan reaches the level {value:.6g}, so it has no section.")
+
+    def _trace_between(self, lowest: float, highest: float) -> None:
+        for level in lowest, highest:
             self._trace(level)
         for _ in range(self._most - 2):
             pairs = list(pairwise(self._sections))
@@ -75,7 +104,7 @@ class Sections(Adaptive):
     def _trace(self, level: float) -> None:
         probes = Probes(self.search, [level])
         tracer = Tracer(probes, self._rule, lambda _: None)
-        within = [outcome for outcome in self.found if outcome.y[0] <= level]
+        within = [outcome for outcome in self.rays.found if outcome.y[0] <= level]
         try:
             for side in 1, 0:
                 best = sorted(within, key=lambda outcome: outcome.y[2 - side])[:3]
@@ -99,17 +128,21 @@ class Sections(Adaptive):
         # Where the level does not bind, the curve belongs to a lower level, and is not drawn here.
         lowest = np.interp(curve.pieces[:, [0, 3]], knots[:, 1], knots[:, 0]).min(axis=1)
         drawn = Curve(curve.pieces[lowest >= level - self.tolerance * self.search.scale[0]])
+        drawn = drawn if self._given is None else curve
         self._sections.append(
             Section(level, drawn, np.column_stack([first, second, curve(second)]))
         )
         self._sections.sort(key=lambda section: section.level)
         for knot in tracer.knots.members:
             # Where the level does not bind, neighbouring sections share their knots.
-            offsets = (np.array([o.y for o in self.found]) - knot.outcome.y) / self.search.scale
-            if np.abs(offsets).max(axis=1).min() > self.tolerance / 10:
-                if len(self.found) + 1 >= self.run.max_points / 2:
+            found = self.rays.found
+            offsets = (
+                np.array([outcome.y for outcome in found]) - knot.outcome.y
+            ) / self.search.scale
+            if np.abs(offsets).max(axis=1).min() > self.tolerance / 10 or self._given is not None:
+                if len(found) + 1 >= self.run.max_points / 2:
                     break  # the room is better spent on even coverage
-                self.found.append(replace(knot.outcome, multipliers=None))
+                found.append(replace(knot.outcome, multipliers=None))
 
     def findings(self) -> Findings:
         sections = [(level, curve) for level, curve, _ in self._sections if len(curve.pieces)]

@@ -6,17 +6,17 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pyomo_moo import tolerances
-from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.extremes.local import LocalSearch
+from pyomo_moo.methods.extremes.local import UNPOLISHED, LocalSearch
 from pyomo_moo.methods.extremes.starts import Starts
-from pyomo_moo.methods.fronts.base import FrontMethod, Settings
+from pyomo_moo.methods.fronts.base import Findings, FrontMethod, Point, Settings
 from pyomo_moo.problem.problem import Kind, Problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 _MOST_RESCALINGS = 4
+_MOST_SAMPLES = 400
 _MISJUDGED = 8  # a scale that is off by this factor is worth solving again for
 
 
@@ -40,6 +40,11 @@ class SmoothMethod(FrontMethod):
         self.notes: list[str] = []
         if 0 < asked < self.tolerance:
             self.notes.append(f"The solver's precision allows no gap below {self.tolerance:g}.")
+        if settings.shortfall is not None and self.search.oracle.local:
+            self.notes.append(
+                "Nothing is proven, since the model is not known to be convex: shortfall= was "
+                "taken as the gap to reach. For a small model, solver='scip' gives a proof."
+            )
         self.corners: list[Outcome] = []  # for each objective, an efficient point where it is best
         self.open_ended = False
 
@@ -49,7 +54,7 @@ class SmoothMethod(FrontMethod):
         for k in range(self.problem.size):
             self.corners.append(self._corner(search.optimum(k), k))
         for _ in range(_MOST_RESCALINGS):
-            ranges = self.ranges(np.array([corner.y for corner in self.corners]))
+            ranges = search.ranges(np.array([corner.y for corner in self.corners]))
             # A range of zero may be one that the solves so far were too coarse to show.
             scale = np.where(ranges > 0, ranges, np.minimum(search.scale, tolerances.RESOLUTION))
             factors, search.scale = scale / search.scale, scale
@@ -59,23 +64,31 @@ class SmoothMethod(FrontMethod):
         else:
             if factors.max() >= _MISJUDGED:
                 self.has_no_end(int(factors.argmax()))
-        ranges = self.ranges(np.array([corner.y for corner in self.corners]))
+        ranges = search.ranges(np.array([corner.y for corner in self.corners]))
         search.scale = np.where(ranges > 0, ranges, 1.0)
 
     def has_no_end(self, k: int) -> None:
         if not self.open_ended:
             name = self.problem.names[k]
-            self.notes.append(f"The front seems to go on without end, as '{name}' gets worse.")
+            self.notes.append(
+                f"The front seems to go on without end, as '{name}' gets worse. Give its worst "
+                "acceptable value with worst=."
+            )
         self.open_ended = True
 
     def _corner(self, optimum: Outcome, k: int) -> Outcome:
         return self.search.tilted(optimum, k, 1 - self.search.units[k], self.search.free)
 
-    def ranges(self, points: Floats) -> Floats:
-        """Each objective's range, and 0 where that is only noise."""
-        noise = self.search.oracle.precision * (1e-3 + 1e-4 * np.abs(points).max(axis=0))
-        ranges = np.ptp(points, axis=0)
-        return np.where(ranges > noise, ranges, 0.0)
+    def point(self, outcome: Outcome) -> Point:
+        return super().point(outcome)._replace(efficient=outcome.message != UNPOLISHED)
+
+    def with_other_plans(self, findings: Findings) -> Findings:
+        """Until the gap is known, a run that is cut short has the samples to show too."""
+        samples = self.search.samples
+        if samples and not findings.gap < 1:
+            room = min(self.run.max_points - len(findings.points), _MOST_SAMPLES)
+            findings.points += map(self.point, self.search.spread(samples, int(room)))
+        return findings
 
     def distinct_corners(self) -> Iterator[Outcome]:
         """Without those that are only a solver's noise away from being dominated."""

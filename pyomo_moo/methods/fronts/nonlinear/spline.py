@@ -1,7 +1,8 @@
 """Two smooth objectives: Hermite cubics through epsilon-constraint points, to a stated precision.
 
 Source: the spline paper's sections 3 and 4 (see docs/splines.md). Takes continuous nonlinear
-models. Honours `tolerance`, `starts`, the limits and `workers`; its `method_options` are
+models. A convex front is proven by its tangents, and any other attacked with samples. Honours
+`tolerance`, `shortfall`, `starts`, the limits and `workers`; its `method_options` are
 `theta`, `min_step`, `max_step` and `seed`.
 """
 
@@ -15,7 +16,8 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.fronts.base import Findings, Settings
-from pyomo_moo.methods.fronts.nonlinear.knots import Knot
+from pyomo_moo.methods.fronts.nonlinear.curve_attack import CurveAttack
+from pyomo_moo.methods.fronts.nonlinear.knots import Knot, Knots, Measure
 from pyomo_moo.methods.fronts.nonlinear.probes import Probes
 from pyomo_moo.methods.fronts.nonlinear.smooth import SmoothMethod
 from pyomo_moo.methods.fronts.nonlinear.tracer import STEP_OPTIONS, StepRule, Tracer
@@ -29,8 +31,14 @@ class Spline(SmoothMethod):
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         super().__init__(problem, run, settings)
-        rule = StepRule.read(self.tolerance, self.options)
-        self._tracer = Tracer(Probes(self.search), rule, lambda count: run.make_room(count - 1))
+        oracle, target = self.search.oracle, settings.shortfall
+        measure, aim = Measure.CUBIC if oracle.convex else Measure.ESTIMATE, self.tolerance
+        if target and not oracle.local:
+            measure = Measure.CHORD if oracle.convex else Measure.BOX
+            aim = min(aim, max(target, self.finest))
+        rule = StepRule.read(aim, self.options)
+        self._tracer = Tracer(Probes(self.search), rule, lambda n: run.make_room(n - 1), measure)
+        self._attack: CurveAttack | None = None
         self._has_ends = False
 
     def explore(self) -> None:
@@ -44,9 +52,13 @@ class Spline(SmoothMethod):
             tracer.add(end)
         self._has_ends = True
         self._rescale()
+        if sampler := self.search.sampler:
+            self._attack = CurveAttack(tracer, sampler)
         if not tracer.trace(self._report, self._rescale):
             self.notes.append("Further starts kept finding better points; try more starts=.")
-        if len(tracer.knots) == 1:
+        if self._attack:
+            self._attack.run(lambda: tracer.mend(self._report, self._rescale))
+        if len(self._knots()) == 1:
             self.notes.append("The objectives do not conflict: one point is best in both.")
 
     def _end(self, k: int) -> Knot:
@@ -64,24 +76,52 @@ class Spline(SmoothMethod):
             knots.rescale(self.search.scale)
 
     def _report(self) -> None:
-        self.run.report(len(self._tracer.knots), self._gap())
+        self.run.report(len(self._tracer.knots), self._gap(self._tracer.knots))
 
-    def _gap(self) -> float:
+    def _knots(self) -> Knots:
+        knots = self._tracer.knots
+        return (
+            self._attack.with_loose_plans(self.run.max_points - len(knots))
+            if self._attack
+            else knots
+        )
+
+    def _gap(self, knots: Knots) -> float:
         if not self._has_ends or self.open_ended:
             return nan
-        knots = self._tracer.knots
-        return max(knots.gap(), self.finest) if len(knots) > 1 else 0.0
+        lead = self._attack.lead if self._attack else 0.0
+        return min(max(knots.gap(), self.finest, lead), 1.0) if len(knots) > 1 else 0.0
+
+    def _is_proven(self, knots: Knots) -> bool:
+        """Whether the solver's bounds back up the tangents and the ends."""
+        allowed = max(self.tolerance / 100, self.finest)
+        inner = [knot.outcome for knot in knots.members if knot.bounded is not None]
+        ends = np.array([knots.members[0].y[0], knots.members[-1].y[1]])
+        return all(len(o.duals) and o.value - o.bound <= allowed for o in inner) and bool(
+            (ends - self.enclosure.outside.best() <= allowed * knots.scale).all()
+        )
 
     def findings(self) -> Findings:
-        knots = self._tracer.knots
         if not self._has_ends:
             corners = islice(self.distinct_corners(), int(min(self.run.max_points, 2)))
-            return Findings([self.point(corner) for corner in corners], notes=self.notes)
+            return self.with_other_plans(Findings([*map(self.point, corners)], notes=self.notes))
         self._rescale()
-        return Findings(
+        knots, notes = self._knots(), list(self.notes)
+        findings = Findings(
             [self.point(knot.outcome) for knot in knots.members],
-            gap=self._gap(),
+            gap=self._gap(knots),
             failure=self._tracer.failure,
             curve=knots.curve(self.tolerance),
-            notes=self.notes,
+            notes=notes,
         )
+        if loose := sum(not knot.polished for knot in knots.members):
+            notes.append(f"{loose} of the points are samples, which the solver has not polished.")
+        if knots.convex:
+            y = np.array([knot.y for knot in knots.members])
+            findings.proven, findings.segments = (
+                self._is_proven(knots),
+                np.stack([y[:-1], y[1:]], 1),
+            )
+            if len(y) > 1:
+                notes.append("The model is convex, so blends of neighbouring plans count as plans.")
+        return findings

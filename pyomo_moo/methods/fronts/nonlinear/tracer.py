@@ -5,6 +5,7 @@ that is cut short leaves an even curve.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import ceil, inf, isnan
 from typing import Any, Self
@@ -14,13 +15,16 @@ import numpy as np
 from pyomo_moo.arguments import check_number
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query
+from pyomo_moo.derivatives.convexity import is_affine
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.errors import InputError
-from pyomo_moo.methods.fronts.nonlinear.knots import Interval, Knot, Knots
+from pyomo_moo.methods.fronts.nonlinear.knots import Interval, Knot, Knots, Measure
 from pyomo_moo.methods.fronts.nonlinear.probes import Probes
 
 STEP_OPTIONS = {"theta": 0.9, "min_step": 0.0, "max_step": 0.25}
 _BLENDS = 6  # starts between the two sides of a gap
+_STEEP, _VERY_STEEP = 4.0, 300.0
+_ABSURD = 0.1  # of one range, as the price of a step of the solver's precision in the other
 _MOST_TRIES = 5
 _MOST_IDLE_SPLITS = 100
 _MOST_AUDITS = 10
@@ -47,11 +51,11 @@ class StepRule:
             )
         return cls(tolerance, theta, least, most)
 
-    def parts(self, length: float, error: float) -> int:
-        """Into how many even steps an interval has to be divided."""
+    def parts(self, length: float, error: float, order: int) -> int:
+        """Into how many even steps an interval has to be divided, if its error has that order."""
         step = self.max_step
         if error > self.tolerance:
-            step = min(step, length * self.theta * (self.tolerance / error) ** 0.25)
+            step = min(step, length * self.theta * (self.tolerance / error) ** (1 / order))
         if self.min_step and step < self.min_step:
             return int(length / self.min_step)
         return ceil(length / step - 1e-9)
@@ -60,10 +64,23 @@ class StepRule:
 class Tracer:
     """`admit` is told how many knots are about to be held, and may raise `Stop`."""
 
-    def __init__(self, probes: Probes, rule: StepRule, admit: Callable[[int], None]) -> None:
+    def __init__(
+        self,
+        probes: Probes,
+        rule: StepRule,
+        admit: Callable[[int], None],
+        measure: Measure = Measure.ESTIMATE,
+    ) -> None:
         self.probes, self.rule, self._admit = probes, rule, admit
         self.search = probes.search
-        self.knots = Knots(probes.scale)
+        self.knots = Knots(probes.scale, measure)
+        self._order = 2 if self.knots.convex else 4
+        # Where the front is this steep, a bound on the first objective is ill-conditioned. But
+        # with a bound on a linear objective, a QP stays a QP.
+        self._steep = _STEEP
+        if self.knots.convex:
+            first, second = is_affine(self.search.problem)[-2:]
+            self._steep = _STEEP if first == second else _VERY_STEEP ** (1 if first else -1)
         self.failure: str | None = None
         self._tries: dict[tuple[Knot, Knot], int] = {}
         self._causes: dict[tuple[Knot, Knot], str] = {}
@@ -100,8 +117,11 @@ class Tracer:
         return [
             interval
             for interval in self.knots.intervals()
-            if not interval.empty and self.rule.parts(interval.sides.max(), interval.error) > 1
+            if not interval.empty and self._parts(interval) > 1
         ]
+
+    def _parts(self, interval: Interval) -> int:
+        return self.rule.parts(max(interval.sides.tolist()), interval.error, self._order)
 
     def _waiting(self) -> list[Interval]:
         waiting = [i for i in self._too_coarse() if self._tries.get(i[:2], 0) < _MOST_TRIES]
@@ -110,10 +130,9 @@ class Tracer:
     def _plan(self, interval: Interval) -> tuple[int, float, list[Query]]:
         """Steps 8 and 16: the side to bound, its level, and the solves to try there."""
         left, right, sides = interval[:3]
-        parts = self.rule.parts(sides.max(), interval.error) if interval.smooth else 2
+        parts = self._parts(interval) if interval.smooth else 2
         fraction = (parts // 2 / parts, 0.75, 0.25, 0.95, 0.05)[self._tries.get((left, right), 0)]
-        # Where the front is steep, a bound on the first objective is ill-conditioned.
-        side = int(sides[1] > 4 * sides[0])
+        side = int(sides[1] > self._steep * sides[0])
         level = left.y[side] + fraction * (right.y[side] - left.y[side])
         blend = _blend(left, right, fraction)
         near = left if left.bounded == side else right
@@ -138,6 +157,9 @@ class Tracer:
             knot = probes.knot(best, side, level, reach)
         else:
             knot = probes.end(inside.outcome, side, level)
+        if self.knots.convex:  # it has neither branches nor gaps
+            self.add(knot)
+            return
         if not isnan(knot.slope):
             if self.add(knot) and any(o.value > best.value + self._margin for o in outcomes):
                 self._challenge(knot)
@@ -156,7 +178,9 @@ class Tracer:
                 if not 0 <= i < len(members):
                     break
                 rival, reach = members[i], abs(members[i].y - leader.y) / self.probes.scale
-                [outcome] = self.probes.solve(side, rival.y[side], [leader.outcome.x])
+                outcome = self.search.best(
+                    self.probes.solve(side, rival.y[side], [leader.outcome.x])
+                )
                 if not self._beats(outcome, rival, 1 - side, self._margin):
                     break
                 leader = self.probes.knot(outcome, side, rival.y[side], reach[side])
@@ -189,7 +213,11 @@ class Tracer:
         queries = [probes.query(other, level, start) for start in starts]
         # Whichever bound its multipliers are for, a warm start keeps the solver in the valley.
         queries.append(replace(queries[0], multipliers=beyond.outcome.multipliers))
-        outcome = probes.required(probes.meeting(other, level, queries), other)
+        outcomes = probes.meeting(other, level, queries)
+        # Where the feasible set ends at `end`, the solver may overstep it at an absurd price.
+        price = _ABSURD / (drop * probes.scale[other])
+        real = [o for o in outcomes if not (len(o.duals) and -o.duals[other - 2] > price)]
+        outcome = probes.required(real if any(o.optimal for o in real) else outcomes, other)
         return probes.knot(
             outcome, other, level, abs(beyond.y - end.y)[other] / probes.scale[other]
         )
@@ -208,10 +236,14 @@ class Tracer:
             return False
         probes, scale = self.probes, self.probes.scale[side]
         level = (clear + 99 * beyond.y[side]) / 100 - self._margin * scale
-        if not probes.is_section:  # between sections, the search for points has its own starts
+        sampled = self.search.sampler is not None  # then the samples show such a piece
+        if not (probes.is_section or sampled):  # between sections, the points have their own starts
             self.search.starts.widen()
-        starts = self.search.starts.points[: _BLENDS if probes.is_section else None]
-        blends = [_blend(end, beyond, t) for t in np.linspace(0, 1, _BLENDS + 2)[1:-1]]
+        starts = self.search.starts.points[
+            : 0 if sampled else _BLENDS if probes.is_section else None
+        ]
+        shares = np.linspace(0, 1, 2 + (_BLENDS // 3 if sampled else _BLENDS))[1:-1]
+        blends = [_blend(end, beyond, share) for share in shares]
         found = self.search.best(probes.solve(side, level, blends + starts))
         if not self._beats(found, end, 1 - side, 2 * self._margin):
             return False
@@ -225,6 +257,20 @@ class Tracer:
         i = members.index(knot) + 1 - 2 * side if knot in members else -1
         return members[i] if 0 <= i < len(members) else None
 
+    def take_up(self, x: Floats, y: Floats, reach: float) -> bool:
+        """Polishes a plan that is ahead of the curve. True if that gave a knot."""
+        for side in 0, 1:
+            best = self.search.best(self.probes.solve(side, y[side], [x]))
+            if (
+                best.optimal
+                and best.y[1 - side] <= y[1 - side] + self._margin * self.knots.scale[1 - side]
+            ):
+                with suppress(Failure):
+                    if self.add(knot := self.probes.knot(best, side, y[side], reach)):
+                        self._challenge(knot)
+                        return True
+        return False
+
     def audit(self) -> bool:
         """Solves from every start, each at a level of its own. True if that improved the curve."""
         if not self.search.oracle.local or len(self.knots) < 2:
@@ -234,20 +280,20 @@ class Tracer:
         count = len(starts.points)
         fractions = (starts.random.permutation(count) + starts.random.random(count)) / count
         levels = first[0] + (0.02 + 0.98 * fractions) * (last[0] - first[0])
-        outcomes = self.search.solve_all(
+        outcomes = self.search.scout(
             probes.query(0, level, start)
             for level, start in zip(levels, starts.points, strict=True)
         )
-        if not any(outcome.optimal for outcome in outcomes):
+        if not (self.search.sampler or any(outcome.optimal for outcome in outcomes)):
             probes.required(probes.solve(0, levels[0], [k.outcome.x for k in members[:2]]), 0)
         improved, agreeing = False, 0
-        for level, outcome in zip(levels, outcomes, strict=True):
+        for level, outcome in zip(levels, outcomes, strict=False):
             lead = self._lead(outcome.y[-2:]) if outcome.optimal else 0.0
             agreeing += outcome.optimal and lead == 0
             if lead > 0 and self.add(knot := probes.knot(outcome, 0, level, 1 / count)):
                 self._challenge(knot)
                 improved = True
-        if improved or 2 * agreeing <= count:
+        if improved or 2 * agreeing <= count == len(outcomes):
             improved |= bool(starts.widen())
         return self._mend_ends() or improved
 
@@ -271,14 +317,19 @@ class Tracer:
                 mended |= self.add(self.probes.end(knot.outcome, side), self._margin)
         return mended
 
+    def mend(self, report: Callable[[], None], rescale: Callable[[], None]) -> None:
+        self.refine(report)
+        for _ in range(_MOST_AUDITS):
+            if not self._mend_ends():
+                break
+            self.refine(report)
+        rescale()
+        self.refine(report)
+
     def trace(self, report: Callable[[], None], rescale: Callable[[], None]) -> bool:
         """Refines and audits in turn. False if the audits never ceased to find better points."""
         for _ in range(_MOST_AUDITS):
-            self.refine(report)
-            while self._mend_ends():
-                self.refine(report)
-            rescale()
-            self.refine(report)
+            self.mend(report, rescale)
             if not self.audit():
                 return True
         self.refine(report)

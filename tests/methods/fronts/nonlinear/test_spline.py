@@ -64,7 +64,8 @@ def test_known_fronts(name, tolerance, solver):
     front = moo.solve(model(), tolerance=tolerance, solver=solver)
     check(front, truth, tolerance)
     assert np.isfinite(front.curve(truth[:, 0])).all()
-    assert front.local and not front.proven
+    convex = name in ("SCH", "BNH")
+    assert (front.local, front.proven) == (not convex, convex)
     assert front.nadir.tolist() == pytest.approx(truth.max(axis=0), rel=1e-6)
     if name == "FON":
         assert len(front) <= (90 if tolerance < 1e-4 else 35)
