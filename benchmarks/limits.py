@@ -21,42 +21,49 @@ import numpy as np
 from pyomo_moo.formats import limits
 
 CAP = 3 * 10**9
-ROW = 4  # entries; each column has one more, in one of the two objectives
+DEPTH = 4  # each column is in so many rows, and in one of the two objectives
 
 
-def columns_of(i, size):
-    return [(i + step) % size for step in range(ROW)]
+def columns_of(i, size, depth=DEPTH):
+    """There are `size` columns, and half as many rows."""
+    return [(2 * i + step) % size for step in range(2 * depth)]
 
 
-def mps(size, more=0):
+def mps(size, depth=DEPTH):
+    rows = size // 2
     yield "NAME big\nROWS\n N  f0\n N  f1\n"
-    yield from (f" G  r{i}\n" for i in range(size))
+    yield from (f" G  demand_{i}\n" for i in range(rows))
     yield "COLUMNS\n"
     for j in range(size):
         yield f"    x{j}  f{j % 2}  1.5\n"
-        yield from (f"    x{j}  r{(j + step) % size}  2.5\n" for step in range(ROW + more))
+        yield from (f"    x{j}  demand_{(j // 2 - step) % rows}  2.5\n" for step in range(depth))
     yield "RHS\n"
-    yield from (f"    RHS  r{i}  1\n" for i in range(size))
+    yield from (f" RHS demand_{i} 1\n" for i in range(rows))
+    yield "BOUNDS\n"
+    yield from (f" UP B x{j} 9\n" for j in range(size))
     yield "ENDATA\n"
 
 
-def lp(size, more=0):
+def lp(size, depth=DEPTH):
     yield "Minimize multi-objectives\n"
     for k in range(2):
         yield f" f{k}: Priority={k} Weight=1\n"
         yield from (f" + 1.5 x{j}\n" for j in range(k, size, 2))
     yield "Subject To\n"
-    for i in range(size):
-        terms = "".join(f" + 2.5 x{(i + step) % size}" for step in range(ROW + more))
-        yield f" r{i}:{terms} >= 1\n"
+    for i in range(size // 2):
+        terms = "".join(f" + 2.5 x{j}" for j in columns_of(i, size, depth))
+        yield f" demand_{i}:{terms} >= 1\n"
+    yield "Bounds\n"
+    yield from (f" x{j} <= 9\n" for j in range(size))
     yield "End\n"
 
 
 def vlp(size):
-    yield f"p vlp min {size} {size} {ROW * size} 2 {size}\n"
-    for i in range(size):
+    yield f"p vlp min {size // 2} {size} {DEPTH * size} 2 {size}\n"
+    for i in range(size // 2):
         yield from (f"a {i + 1} {j + 1} 2.5\n" for j in columns_of(i, size))
-        yield f"o {i % 2 + 1} {i + 1} 1.5\ni {i + 1} l 1\nj {i + 1} l 0\n"
+        yield f"i {i + 1} l 1\n"
+    yield from (f"o {j % 2 + 1} {j + 1} 1.5\nj {j + 1} d 0 9\n" for j in range(size))
     yield "e\n"
 
 
@@ -69,7 +76,7 @@ def mof(size):
     head = {"version": {"major": 1}, "variables": [{"name": f"x{j}"} for j in range(size)]}
     head["objective"] = {"sense": "min", "function": function}
     yield json.dumps(head)[:-1] + ', "constraints": ['
-    for i in range(size):
+    for i in range(size // 2):
         terms = [term(j) for j in columns_of(i, size)]
         function = {"type": "ScalarAffineFunction", "terms": terms, "constant": 0}
         row = {"function": function, "set": {"type": "GreaterThan", "lower": 1}}
@@ -110,16 +117,21 @@ def write(path, pieces):
         file.writelines(pieces)
 
 
-SIZE, MOF_SIZE = limits.ROWS, limits.JSON_ITEMS // 23
+SIZE, MOF_SIZE = limits.COLUMNS, limits.JSON_ITEMS // 18 // 2 * 2
 WIDTH, LINES = limits.TABLE_COLUMNS, limits.TABLE_ROWS - 1
 HEIGHT, FITTED = limits.TABLE_CELLS // WIDTH, limits.FITTED_CELLS // limits.TABLE_ROWS
-LARGEST = f"{SIZE:,} rows and columns, {(ROW + 1) * SIZE:,} entries"
+LARGEST = f"{SIZE // 2:,} rows, {SIZE:,} columns, {(DEPTH + 1) * SIZE:,} entries"
 # The file's name, what it holds, its text, and the rows that it must give (None: a refusal).
 CASES = [
-    ("a.mps", LARGEST, mps(SIZE), SIZE),
-    ("a.lp", LARGEST, lp(SIZE), SIZE),
-    ("a.vlp", LARGEST, vlp(SIZE), SIZE),
-    ("a.mof.json", f"{MOF_SIZE:,} rows and columns, near the limit", mof(MOF_SIZE), MOF_SIZE),
+    ("a.mps", LARGEST, mps(SIZE), SIZE // 2),
+    ("a.lp", LARGEST, lp(SIZE), SIZE // 2),
+    ("a.vlp", LARGEST, vlp(SIZE), SIZE // 2),
+    (
+        "a.mof.json",
+        f"{MOF_SIZE:,} columns, {(DEPTH + 1) * MOF_SIZE:,} entries",
+        mof(MOF_SIZE),
+        MOF_SIZE // 2,
+    ),
     (
         "a.xlsx",
         f"{limits.TABLE_CELLS:,} cells",
@@ -127,8 +139,8 @@ CASES = [
         HEIGHT - 1,
     ),
     ("a.csv", f"{LINES:,} rows and {FITTED} criteria, fitted", ranked(LINES, FITTED), LINES),
-    ("b.mps", "Too many entries", mps(SIZE // 10, more=46), None),
-    ("b.lp", "Too many entries", lp(SIZE // 10, more=46), None),
+    ("b.mps", "Too many entries", mps(SIZE // 10, depth=50), None),
+    ("b.lp", "Too many entries", lp(SIZE // 10, depth=50), None),
     ("b.lp.gz", "1 GB unpacked", (" " * 10**7 for _ in range(100)), None),
     ("b.xlsx", "A row of 25 million empty cells", sheet(2, "<c/>", 25 * 10**6), None),
 ]

@@ -4,6 +4,7 @@ import logging
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -12,6 +13,7 @@ from pyomo_moo import __version__
 from pyomo_moo.cli import alternatives, bench, nadir, report, solve, solvers, uta
 from pyomo_moo.cli.exits import EXIT_HELP, Exit, exit_code
 from pyomo_moo.cli.output import print_json, print_note
+from pyomo_moo.cli.terms import in_terms_of
 from pyomo_moo.errors import MooError
 
 # Plain help, because loading rich would double the time that --help takes.
@@ -61,14 +63,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logger.addFilter(_below_error)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, words)
             app(words, prog_name="pyomo-moo")
     except SystemExit as end:
         return int(end.code or 0)
     except MooError as error:
-        print_note(f"Error: {error}")
+        message = _in_own_terms(words, error)
+        print_note(f"Error: {message}")
         if "--json" in words:
-            print_json({"error": type(error).__name__, "message": str(error)})
+            print_json({"error": type(error).__name__, "message": message})
         return exit_code(error)
     finally:
         logger.removeFilter(_below_error)
@@ -80,5 +83,11 @@ def _below_error(record: logging.LogRecord) -> bool:
     return record.levelno < logging.ERROR
 
 
-def _show_warning(message: Warning | str, *_place: Any, **_where: Any) -> None:
-    print_note(f"Warning: {message}")
+def _show_warning(words: list[str], message: Warning | str, *_place: Any, **_where: Any) -> None:
+    print_note(f"Warning: {_in_own_terms(words, message)}")
+
+
+def _in_own_terms(words: list[str], message: Exception | str) -> str:
+    group: Any = typer.main.get_command(app)
+    command = next((group.commands[word] for word in words if word in group.commands), group)
+    return in_terms_of({flag for option in command.params for flag in option.opts}, str(message))

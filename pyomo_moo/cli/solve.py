@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import asdict
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +15,7 @@ from pyomo_moo.cli import options
 from pyomo_moo.cli.exits import Exit
 from pyomo_moo.cli.output import print_json, print_note, print_table, print_text, results_only
 from pyomo_moo.cli.solvers import suggest_extra
+from pyomo_moo.cli.terms import in_terms_of
 from pyomo_moo.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ Out = Annotated[
         "--out",
         "-o",
         metavar="FILE",
-        help="Save the front: .csv (table), .json (everything) or .html (report); repeatable.",
+        help="Save the front: .csv, .xlsx, .json (everything) or .html (report); repeatable.",
     ),
 ]
 Method = Annotated[
@@ -186,6 +189,8 @@ def deliver(
             saved.append(str(path))
         except InputError as error:
             failure = failure or error
+    if out and not any(str(path) in saved for path in out):
+        saved += _rescue(front, out[0])
     if as_json:
         print_json(_describe(front, variables))
     else:
@@ -193,8 +198,18 @@ def deliver(
     if saved:
         print_note(f"Saved {', '.join(saved)}")
     if failure:
-        print_note(f"Error: {failure}")
+        print_note(f"Error: {in_terms_of(['--variable'], str(failure))}")
         raise typer.Exit(Exit.BAD_INPUT)
+
+
+def _rescue(front: Front, wanted: Path) -> list[str]:
+    """No output could be written, so the points go to a new `.json` file, nearby if possible."""
+    for folder in (wanted.parent, Path()):
+        names = (folder / f"{wanted.stem}{f'-{n}' if n else ''}.json" for n in count())
+        with suppress(InputError, OSError):
+            front.save(path := next(name for name in names if not name.exists()))
+            return [f"{path} instead of {wanted}; `pyomo-moo report` converts it"]
+    return []
 
 
 def _describe(front: Front, variables: bool) -> dict[str, Any]:
@@ -225,8 +240,8 @@ def _print_front(front: Front, rows: int, variables: bool) -> None:
         print_table(table.rename_axis("point"), max_rows=rows or None)
     if 0 < rows < len(front):
         print_text(f"{rows} of {len(front)} points; --rows 0 prints all, and --out saves them.")
-    if variables and (count := front.variables.shape[1]) > _PRINTED_VARIABLES:
-        print_text(f"{_PRINTED_VARIABLES} of {count} variables; --out and --json give all.")
+    if variables and (width := front.variables.shape[1]) > _PRINTED_VARIABLES:
+        print_text(f"{_PRINTED_VARIABLES} of {width} variables; --out and --json give all.")
     if len(front) > 2:
         knee = front[row := front.knee()].objectives
         values = ", ".join(f"{name} {value:z.7g}" for name, value in knee.items())

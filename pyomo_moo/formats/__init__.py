@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import gzip
 import warnings
+from contextlib import suppress
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
@@ -89,7 +91,13 @@ def read_model(
     from pyomo.common.gc_manager import PauseGC
 
     with PauseGC():  # it would search the growing model again and again
-        return _function(_READERS, suffix)(file, encoding)
+        return _within_memory(_function(_READERS, suffix), file, encoding)
+
+
+def _within_memory(read: Any, file: Path, *arguments: Any) -> Any:
+    with suppress(MemoryError):
+        return read(file, *arguments)
+    raise InputError(f"{file} is too large for the memory that is free.")
 
 
 def write_model(model: Any, path: PathArgument, *, objectives: Any = None) -> None:
@@ -172,10 +180,7 @@ def read_front(path: PathArgument) -> Front:
 
     file = as_path(path)
     check_suffix(file, (".json",), "A front that can be read back")
-    try:
-        return read_json(file)
-    except MemoryError:
-        raise InputError(f"{file} is too large for the memory that is free.") from None
+    return _within_memory(read_json, file)
 
 
 def save_front(front: Front, path: PathArgument) -> None:

@@ -6,7 +6,7 @@
 FILE_BYTES = 200_000_000  # of a problem or a workbook, unpacked
 OWN_FILE_BYTES = 2**30  # of a Python model, its data, a saved front or a utility
 LINES = 10_000_000
-ROWS = 1_000_000
+ROWS = 500_000
 COLUMNS = 1_000_000
 VLP_INDEX = 10_000_000  # a .vlp header may declare rows and columns that no record uses
 NONZEROS = 5_000_000
