@@ -10,6 +10,7 @@ from pyomo.contrib.appsi import base as appsi
 from pyomo.contrib.solver.common import base as modern
 from pyomo.solvers.plugins.solvers.direct_or_persistent_solver import DirectOrPersistentSolver
 
+from pyomo_moo.arguments import did_you_mean
 from pyomo_moo.errors import InputError, SolverError
 
 _PERSISTENT = ("gurobi", "cplex", "xpress", "mosek")
@@ -34,7 +35,10 @@ def find_solver(solver: Any, is_quadratic: Callable[[], bool]) -> Any:
             f"Pyomo knows the solver '{solver}', but it is not installed or has no licence. "
             "`pyomo-moo solvers` lists the installed ones."
         )
-    raise InputError(f"solver='{solver}' is unknown. `pyomo-moo solvers` lists the solvers.")
+    near = did_you_mean(solver, ["auto", *pyo.SolverFactory])
+    raise InputError(
+        f"solver='{solver}' is unknown. `pyomo-moo solvers` lists the solvers. {near}".rstrip()
+    )
 
 
 def _private(solver: Any) -> Any:
