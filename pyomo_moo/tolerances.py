@@ -35,6 +35,18 @@ INTEGRALITY = 1e-5
 # The largest whole coefficient of a lattice objective, in steps of the lattice.
 LATTICE_COEFFICIENT = 1e9
 
+# A bound of this size stands for none, as it does for solvers.
+INFINITE = 1e20
+
+# What one solver's word is taken for: a row's largest coefficient over its smallest; the same
+# for an integer's coefficient; an objective's, in steps of its lattice; and an integer's value.
+TRUSTED_SPREAD = 1e9
+TRUSTED_BIG_M = 1e6
+TRUSTED_STEPS = 1e7
+LARGEST_INTEGER = 1e7
+# Up to this many times beyond those, two that agree are believed. Further out, nothing is proven.
+HOPELESS_EXCESS = 1e4
+
 # Two lexicographic stages share one solve while the merged costs stay below this.
 MERGED_COST = 1e8
 

@@ -14,6 +14,7 @@ from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.backends.interrupts import hand_back_interrupt
 from pyomo_moo.backends.linear import KEPT_INCUMBENTS, LinearBackend
 from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.backends.pyomo_families import family_of
 from pyomo_moo.errors import InputError, SolverError
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.program import Instance
@@ -45,6 +46,7 @@ class Gurobi(LinearBackend):
 
     name = "gurobi"
     takes_sos = True
+    careful = family_of("gurobi").careful
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)

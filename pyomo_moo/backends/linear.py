@@ -1,17 +1,22 @@
 """The part that in-process LP and MILP backends share: passing on only what changed."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from math import inf
 from typing import Any
 
 import numpy as np
 
+from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
+from pyomo_moo.backends.scaling import Scaling
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.program import Instance
 
 KEPT_INCUMBENTS = 8  # of those that a solve passes through
-_SLACK = 1e-9
+EMPTY_ROW_SLACK = 1e-9
+_FAR_IF_CONTINUOUS = 10
 
 
 class LinearBackend(Backend):
@@ -19,7 +24,8 @@ class LinearBackend(Backend):
 
     It implements `solve`, and passes on only the costs and bounds that have changed. A subclass
     implements `load`, the three setters and `run`. In the setters, each array of values has an
-    entry for each of the given indices.
+    entry for each of the given indices. Rows and columns in awkward units reach these methods
+    rescaled, and `solve` converts the outcome back.
 
     Parameters
     ----------
@@ -41,6 +47,15 @@ class LinearBackend(Backend):
         self.program = auxiliary.program
         self.is_integer = bool(auxiliary.is_integer)
         self._loaded: Instance | None = None
+        self._scaling = Scaling(self.program) if self.program.is_scaled else None
+        # Solvers go wrong on huge bounds, so those are left out until one of them binds.
+        self._far = (
+            np.where(self.program.integer, 1, _FAR_IF_CONTINUOUS) * tolerances.LARGEST_INTEGER
+        )
+        own = np.array(
+            [-self.program.entries["lower"].constant, self.program.entries["upper"].constant]
+        )
+        self._omits_far = bool((np.isfinite(own) & (own > self._far * self.program.units)).any())
 
     def load(self, instance: Instance) -> None:
         """Replace all that the solver holds.
@@ -87,13 +102,13 @@ class LinearBackend(Backend):
             instance.row_lower > instance.row_upper
         ).any():
             return Outcome(Status.INFEASIBLE)
-        outcome = self._run(instance, query)
-        if outcome.status is Status.UNBOUNDED:
-            check = self._run(instance._replace(cost=np.zeros_like(instance.cost)), query)
-            if check.status is Status.UNBOUNDED:
-                return Outcome(Status.INFEASIBLE)
-            if not check.has_plan:  # its bound is on no objective
-                return Outcome(check.status, message=check.message)
+        if query.column_bounds and self.program.integer_strain.excess:
+            instance = _without_fixed_terms(instance)
+        if self._scaling:
+            instance, query = self._scaling.instance(instance), self._scaling.query(query)
+        outcome = self._without_far_bounds(instance, query) or self._settled(instance, query)
+        if self._scaling:
+            self._scaling.undo(outcome)
         if outcome.status in (Status.OPTIMAL, Status.STOPPED):
             if query.gap and outcome.bound < outcome.value:
                 outcome.status = Status.STOPPED
@@ -103,9 +118,37 @@ class LinearBackend(Backend):
             outcome.duals = sign * outcome.duals[self.program.first_block_row :]
         return outcome
 
+    def _without_far_bounds(self, instance: Instance, query: Query) -> Outcome | None:
+        if not self._omits_far:
+            return None
+        lower, upper = instance.lower, instance.upper
+        below, above = lower < -self._far, upper > self._far
+        relaxed = instance._replace(
+            lower=np.where(below, -inf, lower), upper=np.where(above, inf, upper)
+        )
+        outcome = self._run(relaxed, replace(query, with_basis=False))
+        beyond = (
+            outcome.has_plan and (below & (outcome.x < lower) | above & (outcome.x > upper)).any()
+        )
+        self._omits_far = not (beyond or outcome.status is Status.UNBOUNDED)
+        return outcome if self._omits_far or outcome.status is Status.STOPPED else None
+
+    def _settled(self, instance: Instance, query: Query) -> Outcome:
+        """Tells an unbounded subproblem from an infeasible one."""
+        outcome = self._run(instance, query)
+        if outcome.status is Status.UNBOUNDED:
+            check = self._run(instance._replace(cost=np.zeros_like(instance.cost)), query)
+            if check.status is Status.UNBOUNDED:
+                return Outcome(Status.INFEASIBLE)
+            if not check.has_plan:  # its bound is on no objective
+                return Outcome(check.status, message=check.message)
+        return outcome
+
     def _run(self, instance: Instance, query: Query) -> Outcome:
         if not len(instance.cost):
-            if (instance.row_lower > _SLACK).any() or (instance.row_upper < -_SLACK).any():
+            if (instance.row_lower > EMPTY_ROW_SLACK).any() or (
+                instance.row_upper < -EMPTY_ROW_SLACK
+            ).any():
                 return Outcome(Status.INFEASIBLE)
             return Outcome(
                 Status.OPTIMAL, value=0.0, bound=0.0, duals=np.zeros(len(instance.row_lower))
@@ -134,8 +177,22 @@ def with_column_bounds(instance: Instance, query: Query) -> Instance:
         return instance
     lower, upper = instance.lower.copy(), instance.upper.copy()
     columns = list(query.column_bounds)
-    lower[columns], upper[columns] = np.array(list(query.column_bounds.values())).T
+    low, high = np.array(list(query.column_bounds.values())).T
+    lower[columns], upper[columns] = (
+        np.maximum(lower[columns], low),
+        np.minimum(upper[columns], high),
+    )
     return instance._replace(lower=lower, upper=upper)
+
+
+def _without_fixed_terms(instance: Instance) -> Instance:
+    """Once its binary is fixed, a big-M is only part of the side, where it does no harm."""
+    fixed, matrix = instance.lower == instance.upper, instance.matrix.copy()
+    matrix.data[fixed[matrix.indices]] = 0.0
+    terms = instance.matrix @ np.where(fixed, instance.lower, 0.0)
+    return instance._replace(
+        matrix=matrix, row_lower=instance.row_lower - terms, row_upper=instance.row_upper - terms
+    )
 
 
 def _changed(*pairs: tuple[Floats, Floats]) -> Ints:

@@ -144,6 +144,10 @@ class Driver:
         arguments: dict[str, Any] = {"load_solutions": False, "options": options}
         if self.verbose:
             arguments["tee"] = True
+        if family.output:
+            options.setdefault(
+                family.output, self.verbose if family.name == "highs" else int(self.verbose)
+            )
         if warm and self._is_integer and isinstance(self.solver, DirectOrPersistentSolver):
             arguments["warmstart"] = self.solver.warm_start_capable()
         # A solver may keep a setting from one solve to the next, so each is sent every time.

@@ -16,6 +16,7 @@ class Family:
     nonlinear_precision: float = 1e-7
     absolute_gap: str = ""
     time_limit: str = ""  # for those whose interfaces ignore Pyomo's own argument
+    output: str = ""  # for those that would print beyond Pyomo's reach
     careful: Options | None = None  # for a second opinion
     takes_integers: bool = True
     takes_nonlinear: bool = True
@@ -30,7 +31,12 @@ _FAMILIES = (
         absolute_gap="allowableGap",
         takes_nonlinear=False,
     ),
-    Family("highs", {"mip_rel_gap": 0, "mip_abs_gap": 0}, absolute_gap="mip_abs_gap"),
+    Family(
+        "highs",
+        {"mip_rel_gap": 0, "mip_abs_gap": 0},
+        absolute_gap="mip_abs_gap",
+        output="output_flag",
+    ),
     Family(
         "scip",
         {"limits/gap": 0},
@@ -67,7 +73,8 @@ _FAMILIES = (
         nonlinear_precision=1e-6,
         absolute_gap="mipabsstop",
         time_limit="timelimit",
-        careful={"presolve": 0, "miptol": 1e-9, "feastol": 1e-9},
+        output="outputlog",
+        careful={"presolve": 0, "feastol": 1e-8, "miptol": 1e-8},
     ),
     Family("mosek", {"dparam.mio_tol_rel_gap": 0}, time_limit="dparam.optimizer_max_time"),
     Family("baron", {"EpsR": 0}, is_global=True),

@@ -10,7 +10,7 @@ from pyomo.core.base.suffix import active_export_suffix_generator
 from pyomo.core.expr import LinearExpression
 
 from pyomo_moo.arrays import Floats, Ints
-from pyomo_moo.backends.linear import LinearBackend
+from pyomo_moo.backends.linear import EMPTY_ROW_SLACK, LinearBackend
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.backends.pyomo_driver import Driver, pyomo_turn
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -29,6 +29,7 @@ class PyomoLinear(LinearBackend):
         # CBC prints eight digits; other solvers pass through files or their own tolerances.
         self.precision = 1e-7 if driver.family.name == "cbc" else 1e-11
         self._model: Any = None
+        self._matrix: Any = None
         self._tells_solver = False
 
     def show_output(self) -> None:
@@ -38,8 +39,12 @@ class PyomoLinear(LinearBackend):
         is_new, rows = self._model is None, np.arange(len(instance.row_lower))
         if is_new:
             self._declare(len(rows))
-        else:  # only rows of the block vary
-            rows = rows[self.program.first_block_row :]
+        else:
+            changed = (np.array([instance.row_lower, instance.row_upper]) != self._sides).any(
+                axis=0
+            )
+            changed[(instance.matrix != self._matrix).tocoo().row] = True
+            rows = rows[changed]
         self._matrix, columns = instance.matrix, np.arange(len(instance.cost))
         self.set_column_bounds(columns, instance.lower, instance.upper)
         self.set_row_bounds(rows, instance.row_lower[rows], instance.row_upper[rows])
@@ -56,6 +61,7 @@ class PyomoLinear(LinearBackend):
             range(len(integer)), domain=lambda _, j: pyo.Integers if integer[j] else pyo.Reals
         )
         self._columns, self._cost = list(model.x.values()), np.zeros(len(integer))
+        self._sides = np.zeros((2, rows))
         self._impossible: set[int] = set()
         model.row, model.objective = pyo.Constraint(range(rows)), pyo.Objective(expr=0)
         for number, (_, level, members) in enumerate(sets):
@@ -101,6 +107,7 @@ class PyomoLinear(LinearBackend):
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         matrix, constraints = self._matrix, self._model.row
+        self._sides[:, rows] = lower, upper
         for i, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
             if i in constraints:
                 if self._tells_solver:
@@ -109,7 +116,7 @@ class PyomoLinear(LinearBackend):
             entries = slice(*matrix.indptr[i : i + 2])
             self._impossible.discard(i)
             if not matrix.data[entries].any():
-                self._impossible |= set() if low <= 0 <= high else {i}
+                self._impossible |= set() if max(low, -high) <= EMPTY_ROW_SLACK else {i}
             elif low > -inf or high < inf:
                 body = self._sum(matrix.indices[entries], matrix.data[entries])
                 sides = _or_none(low, high)

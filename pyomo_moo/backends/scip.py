@@ -28,6 +28,7 @@ _INFINITY = 1e20
 
 # Its tolerance is relative to a row's size. Below this, its LP solver complains on stderr.
 _DEFAULTS = {"numerics/feastol": 1e-7}
+_CAREFUL = {"presolving/maxrounds": 0, "separating": False, "conflict/enable": False}
 _LEAN = {
     "heuristics": False,
     "separating": False,
@@ -42,6 +43,7 @@ class Scip(LinearBackend):
 
     name = "scip"
     takes_sos = True
+    careful = _CAREFUL
     profiles: ClassVar = {"lean": _LEAN, "default": {}}
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:

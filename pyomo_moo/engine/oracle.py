@@ -20,6 +20,7 @@ from pyomo_moo.engine.race import Answer, Race
 from pyomo_moo.engine.remote import Remote
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.fingerprint import working_units
 
 # A solve that is stopped sooner than this was not stopped by a time limit of the solver's own.
 _LEAST_OWN_LIMIT_SECONDS = 0.05
@@ -54,10 +55,12 @@ class Oracle:
     ) -> None:
         self.auxiliary, self.limits = auxiliary, limits
         self._journal, self._number = journal, number
+        self._units = working_units(auxiliary) if journal else b""
         self._lookahead = pool.lookahead if pool else 1
         self._race = Race(auxiliary, recipes, limits.interrupted)
         self._remote = Remote(limits, pool, auxiliary, self._race) if pool else None
         self.enclosure: Enclosure | None = None
+        self.doubt = ""  # why some answer proved nothing
         self.settles = False  # whether a plan at the solver's own time limit counts as an optimum
         self.fallback: Fallback | None = None
         self.starts: Any = None  # the user's, for a local solver
@@ -119,7 +122,8 @@ class Oracle:
             answer = self._remote.take(key, seconds) if self._remote else None
             answer = answer or self._ask(replace(query, time_limit=seconds))
             status = self._learn(query, answer).status
-            if self._journal and status not in (Status.STOPPED, Status.FAILED):
+            settled = status not in (Status.STOPPED, Status.FAILED) and not answer.outcome.doubt
+            if self._journal and settled:
                 self._journal.record(key, answer)
             if status is not Status.STOPPED or answer.seconds < 0.9 * seconds:
                 return answer
@@ -157,9 +161,11 @@ class Oracle:
         outcome, auxiliary = answer.outcome, self.auxiliary
         if outcome.has_plan and not auxiliary.is_linear:
             outcome.f = auxiliary.problem.to_user(outcome.y)
+        if outcome.doubt:
+            self.exact, self.doubt = False, self.doubt or outcome.doubt
         if self.enclosure:
             self.enclosure.add_plans(outcome)
-            if region := self._region(query):
+            if (region := self._region(query)) and not outcome.doubt:
                 convex = self.convex or (auxiliary.is_linear and not auxiliary.is_integer)
                 self.enclosure.add_bound(*region, outcome, convex)
         return outcome
@@ -191,6 +197,7 @@ class Oracle:
             f"{self._number} {sorted(query.column_bounds.items())}".encode(), digest_size=16
         )
         digest.update((query.knobs + 0.0).tobytes())
+        digest.update(self._units)
         if self.from_start and query.start is not None:  # then the answer depends on it
             digest.update(query.start.tobytes())
         return digest.digest()

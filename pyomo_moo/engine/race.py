@@ -17,6 +17,7 @@ from pyomo_moo import tolerances
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.backends.registry import Recipe
 from pyomo_moo.engine.core_search import CoreSearch
+from pyomo_moo.engine.second_opinion import SecondOpinion
 from pyomo_moo.engine.verify import solve_verified
 from pyomo_moo.problem.auxiliary import Auxiliary
 
@@ -72,11 +73,12 @@ class Race:
         self._safe = next((e for e in self._entrants if e.recipe.safe), self._leader)
         self.first = self._open(self._leader)
         self._core = CoreSearch(auxiliary) if CoreSearch.suits(auxiliary) else None
+        self._second = SecondOpinion(auxiliary, interrupted)
         self._count = 0
         self._seconds = self._trial_seconds = 0.0
 
     def solve(self, query: Query) -> Answer:
-        started = perf_counter()
+        started, asked = perf_counter(), query
         if self._core and self._count:
             query = self._core.prepare(query, self._seconds / self._count)
         self._count += 1
@@ -95,6 +97,7 @@ class Race:
             outcome = self._trial(challenger, query, outcome, seconds)
         self._seconds += seconds
         backend = self._open(self._leader)
+        outcome = self._second.confirm(asked, outcome, self._leader.recipe, backend, started)
         exact = all(entrant.backend.exact for entrant in self._entrants if entrant.backend)
         return Answer(
             outcome, perf_counter() - started, backend.name, self._leader.recipe.profile, exact
@@ -185,6 +188,7 @@ class Race:
         self._leader, self._challenge = leader, None
 
     def close(self) -> None:
+        self._second.close()
         if self._core:
             self._core.close()
         for entrant in self._entrants:

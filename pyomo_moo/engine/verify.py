@@ -18,6 +18,7 @@ from pyomo_moo.errors import MooError
 from pyomo_moo.problem.program import Instance, Program
 
 _MOST_BRANCHES = 400
+_ROUNDING = 1e-15
 
 
 def solve_verified(backend: Backend, query: Query) -> Outcome:
@@ -150,11 +151,11 @@ def _check(
 def broken_rows(program: Program, instance: Instance, x: Floats) -> np.ndarray:
     activity = instance.matrix @ x
     excess = np.maximum(instance.row_lower - activity, activity - instance.row_upper)
-    suspects = np.flatnonzero(excess > tolerances.FEASIBILITY)
+    suspects = np.flatnonzero(excess > program.slack)
     if not len(suspects):
         return suspects
     # Whole numbers add up exactly; only continuous terms carry the solver's error.
-    error = np.abs(x) * np.where(program.integer, 1e-13, tolerances.FEASIBILITY)
+    error = np.abs(x) * np.where(program.integer, _ROUNDING, tolerances.FEASIBILITY)
     return suspects[
-        excess[suspects] > tolerances.FEASIBILITY + abs(instance.matrix[suspects]) @ error
+        excess[suspects] > program.slack[suspects] + abs(instance.matrix[suspects]) @ error
     ]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
+from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.problem import Problem
 
 
@@ -41,3 +42,23 @@ def fingerprint(problem: Problem) -> str:
     for array in arrays:
         digest.update((np.asarray(array, "<f8") + 0.0).tobytes())
     return digest.hexdigest()
+
+
+def working_units(auxiliary: Auxiliary) -> bytes:
+    """Goes into a checkpoint's keys, so that no answer is replayed in other units than its own.
+
+    It is empty where the first release asked the same, and its answers can be believed.
+    """
+    problem = auxiliary.problem
+    if problem.linear is None:
+        unchanged = not problem.integer.any()
+    else:
+        program, user = auxiliary.program, problem.user
+        # A constant in an objective, or in the equation that defines one, now shifts it.
+        fixed, form = user.lower == user.upper, user.form
+        defining = form.matrix[np.flatnonzero(form.row_lower == form.row_upper)].indices
+        constant = form.costs[:, fixed].any() or (problem.steps.any() and fixed[defining].any())
+        strain = program.integer_strain if auxiliary.is_integer else program.strain
+        altered = program.is_scaled or problem.conditioning.is_tightened or strain.excess
+        unchanged = not (constant or altered)
+    return b"" if unchanged else np.append(problem.mapping, problem.shift).astype("<f8").tobytes()

@@ -16,6 +16,14 @@ from pyomo.core.expr.visitor import identify_variables
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.errors import InfeasibleError, ModelError
 from pyomo_moo.problem.checks import check_components, check_constructed
+from pyomo_moo.problem.conditioning import (
+    Conditioning,
+    Strain,
+    condition,
+    finite_or_infinite,
+    with_infinite_sides,
+    without_fixed,
+)
 from pyomo_moo.problem.lattice import common_step, on_integers
 from pyomo_moo.problem.linear import LinearForm, RowCompiler, bound_value
 from pyomo_moo.problem.objectives import Criterion, read_objectives
@@ -23,6 +31,7 @@ from pyomo_moo.problem.sos import Sos, implied_bounds, is_plain, members_of, wit
 from pyomo_moo.problem.worst import add_worst_values
 
 _ROWS_A_CHECK = 64
+_NO_STRAIN = Strain()
 
 
 class Kind(StrEnum):
@@ -61,6 +70,7 @@ class Problem:
     # the user's worst values, and stands for the model's `replaced` SOS constraints.
     additions: Any = None
     replaced: tuple[Any, ...] = ()
+    strain: Strain = _NO_STRAIN  # of a nonlinear model's linear rows
 
     @property
     def user(self) -> Problem:
@@ -105,7 +115,12 @@ class Problem:
         """Each objective over the integer variables alone, where it depends on no others."""
         if self.linear is None or not self.integer.any():
             return [None] * self.size
-        return [on_integers(self.linear, self.integer, k) for k in range(self.size)]
+        form = without_fixed(self.linear, self.lower, self.upper)
+        return [on_integers(form, self.integer, k) for k in range(self.size)]
+
+    @cached_property
+    def conditioning(self) -> Conditioning:
+        return condition(self.form, self.lower, self.upper, self.integer)
 
     @cached_property
     def steps(self) -> Floats:
@@ -147,10 +162,21 @@ class Problem:
         """
         signs = np.diag(self.signs)
         signed = self.mapped(signs if inequalities is None else inequalities @ signs)
+        signed = replace(
+            signed, lower=finite_or_infinite(self.lower), upper=finite_or_infinite(self.upper)
+        )
         if signed.linear is None:
             return signed
-        scales, constants = np.ones(signed.size), signed.linear.constants.copy()
-        for k, costs in enumerate(signed.linear.costs):
+        free = without_fixed(signed.linear, signed.lower, signed.upper)
+        form = replace(
+            with_infinite_sides(signed.linear), costs=free.costs, constants=free.constants
+        )
+        signed, scales, constants = (
+            replace(signed, linear=form),
+            np.ones(signed.size),
+            form.constants.copy(),
+        )
+        for k, costs in enumerate(form.costs * signed.conditioning.units):
             sizes, whole = np.abs(costs[costs != 0]), signed.integer_costs[k]
             if whole and signed.steps[k]:
                 scales[k], constants[k] = 1 / signed.steps[k], whole[1]
@@ -164,6 +190,7 @@ class Problem:
                 working.linear.costs[k] = np.rint(whole[0] * scales[k])
                 working.linear.constants[k] = 0.0
         working.__dict__["steps"] = (signed.steps > 0).astype(float)
+        working.__dict__["conditioning"] = signed.conditioning
         return working
 
     def to_user(self, y: Floats) -> Floats:

@@ -16,7 +16,9 @@ from pyomo.core.expr.visitor import ExpressionReplacementVisitor
 from pyomo.repn.quadratic import QuadraticRepnVisitor
 from scipy import sparse
 
+from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats, Ints
+from pyomo_moo.problem.conditioning import Strain, row_scaling, strain_of
 from pyomo_moo.problem.linear import Recorder
 from pyomo_moo.problem.problem import Problem
 
@@ -71,7 +73,11 @@ class _Entries:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """The user's rows come first, then the block's. A maximised objective is negated."""
+    """The user's rows come first, then the block's. A maximised objective is negated.
+
+    Bounds and big-Ms may be tighter than the user's. The fields from `units` on are those of
+    `Conditioning`, extended to the block.
+    """
 
     entries: dict[str, _Entries]
     pattern: sparse.csr_array
@@ -80,6 +86,12 @@ class Program:
     sign: float
     objectives: tuple[Floats, Floats]  # costs and constants of the working problem
     user_objectives: tuple[Floats, Floats]
+    units: Floats
+    row_factors: Floats
+    slack: Floats
+    is_scaled: bool
+    strain: Strain  # as an LP
+    integer_strain: Strain
 
     def at(self, knobs: Floats) -> Instance:
         """Arrays that do not depend on the knobs are the same objects at every call."""
@@ -114,7 +126,9 @@ class _Expander:
         """Terms `polynomial * (factors @ x[columns])`, and the constant."""
         found = self._visitor.walk_expression(self._replacer.walk_expression(expression))
         if found.nonlinear is not None:
-            raise ValueError(f"A block must be linear, with at most two knobs a term: {expression}")
+            raise ValueError(
+                f"A block must be linear, with at most two Params a term: {expression}"
+            )
         products = [((key,), c) for key, c in found.linear.items()]
         products += (found.quadratic or {}).items()
         constant: Polynomial = defaultdict(float, {(_ONE, _ONE): found.constant})
@@ -149,7 +163,8 @@ def compile_program(
     variables: Sequence[Any],
     rows: Sequence[Any],
 ) -> Program:
-    form, expand = problem.form, _Expander(problem, block, knobs, variables)
+    conditioning, expand = problem.conditioning, _Expander(problem, block, knobs, variables)
+    form = conditioning.form
     m, n = form.matrix.shape
     width, zeros = n + len(variables), np.zeros(len(rows))
     entries = {
@@ -157,8 +172,8 @@ def compile_program(
         "offset": _Entries(np.zeros(1)),
         "row_lower": _Entries(np.append(form.row_lower, zeros)),
         "row_upper": _Entries(np.append(form.row_upper, zeros)),
-        "lower": _Entries(np.append(problem.lower, np.zeros(len(variables)))),
-        "upper": _Entries(np.append(problem.upper, np.zeros(len(variables)))),
+        "lower": _Entries(np.append(conditioning.lower, np.zeros(len(variables)))),
+        "upper": _Entries(np.append(conditioning.upper, np.zeros(len(variables)))),
     }
 
     def set_bound(name: str, where: int, bound: Any, less: Polynomial) -> None:
@@ -195,12 +210,39 @@ def compile_program(
         array.freeze()
     structure = np.concatenate(indices).astype(np.int32), np.array(starts, np.int32)
     user = problem.user.form
+    strain = strain_of(conditioning.spreads, tolerances.TRUSTED_SPREAD, problem.constraints)
+    pattern = sparse.csr_array((matrix.constant, *structure), (m + len(rows), width))
+    integer = np.append(problem.integer, [v.is_integer() for v in variables]).astype(bool)
+    units = np.append(conditioning.units, np.ones(len(variables)))
+    row_factors: Floats = zeros + 1
+    slack: Floats = zeros + tolerances.FEASIBILITY
+    if conditioning.is_scaled and not matrix.varies:  # a block may repeat the user's rows
+        row_factors, slack = row_scaling(pattern[m:], units, integer)
     return Program(
         entries=entries,
-        pattern=sparse.csr_array((matrix.constant, *structure), (m + len(rows), width)),
-        integer=np.append(problem.integer, [v.is_integer() for v in variables]).astype(bool),
+        pattern=pattern,
+        integer=integer,
         first_block_row=m,
         sign=sign,
-        objectives=(form.costs, form.constants),
+        objectives=(problem.form.costs, problem.form.constants),
         user_objectives=(user.costs, user.constants),
+        units=units,
+        row_factors=np.append(conditioning.row_factors, row_factors),
+        slack=np.append(conditioning.slack, slack),
+        is_scaled=conditioning.is_scaled,
+        strain=strain,
+        integer_strain=max(strain, *_integer_strains(problem)),
     )
+
+
+def _integer_strains(problem: Problem) -> list[Strain]:
+    """An objective on a lattice has to be exact to one step, like a row of integers."""
+    steps = np.abs(problem.form.costs).max(axis=1, initial=0) / np.where(
+        problem.steps, problem.steps, inf
+    )
+    return [
+        strain_of(
+            problem.conditioning.integer_spreads, tolerances.TRUSTED_BIG_M, problem.constraints
+        ),
+        strain_of(steps, tolerances.TRUSTED_STEPS, problem.objectives),
+    ]

@@ -142,7 +142,6 @@ def fixed_without_value():
         (adding("bad", lambda m: pyo.Constraint(expr=m.x <= m.p["nan"])), "bad"),
         (adding("bad", lambda m: pyo.Objective(expr=m.x + m.p["inf"])), "bad"),
         (adding("bad", lambda m: pyo.Objective(expr=float("nan") * m.x)), "bad"),
-        (adding("huge", lambda m: pyo.Constraint(expr=1e25 * m.x + m.y >= 1)), "Rescale"),
         (fixed_without_value, "fixed variables"),
         (either_or, "choice"),
         (cart, "dx"),

@@ -27,7 +27,7 @@ def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
         values = np.zeros((0, len(selection.variables.names)))
 
     gap, notes, complete = verdict.gap, list(findings.notes), verdict.status == "complete"
-    if not run.exact:
+    if not (run.exact or any(oracle.doubt for oracle in run.oracles)):
         notes.append("The solver was allowed a gap of its own, so better points may exist.")
     if not points:
         notes.append(advice(run))

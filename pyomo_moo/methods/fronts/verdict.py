@@ -3,7 +3,7 @@
 Status, gap and shortfall are decided here and nowhere else, for every method alike.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isnan, nan
 
 import numpy as np
@@ -12,6 +12,7 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.engine.stop import Full, Reached, Stop
 from pyomo_moo.methods.fronts.base import Findings, FrontMethod, Point
+from pyomo_moo.methods.fronts.resolution import unresolved
 from pyomo_moo.results.indicators import farthest_first, nondominated
 
 
@@ -32,7 +33,15 @@ class Verdict:
 def judge(search: FrontMethod, stop: Stop | None) -> Verdict:
     """`stop` is what ended the search, or None if it ran to its end."""
     run, findings, size = search.run, search.findings(), search.problem.size
-    trusted = run.exact and not run.local
+    precision = max((oracle.precision for oracle in run.oracles), default=0.0)
+    doubt = next((oracle.doubt for oracle in run.oracles if oracle.doubt), "")
+    if stop is None and not doubt and (findings.directions is None or not len(findings.directions)):
+        doubt = unresolved(search.enclosure, objectives_of(findings.points, size), precision)
+    if doubt:
+        findings = replace(
+            findings, gap=nan, notes=[*findings.notes, f"Nothing is proven. {doubt}"]
+        )
+    trusted = run.exact and not (run.local or doubt)
     reason = findings.failure if stop is None else None if isinstance(stop, Reached) else str(stop)
     proven = findings.proven and trusted and not isnan(findings.gap)
     complete = findings.complete and proven and reason is None
@@ -52,6 +61,7 @@ def judge(search: FrontMethod, stop: Stop | None) -> Verdict:
     segments = np.zeros((0, 2, 2)) if findings.segments is None else findings.segments
     known = (findings.ideal, findings.margin) if findings.proven and trusted else (None, None)
     shortfall, ranges = search.enclosure.prove(y, segments, *known)
+    shortfall = nan if doubt else shortfall
     gap = float(findings.gap) if run.exact else nan
     status = "partial" if reason else "approximate"
     return Verdict(findings, points, status, reason, gap, proven, shortfall, ranges)

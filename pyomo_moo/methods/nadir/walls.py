@@ -83,7 +83,7 @@ class Walls:
         rows = slice(program.first_block_row, None)
         limits = np.where(self._off < 0, instance.row_lower[rows], instance.row_upper[rows])
         return np.abs((instance.matrix @ x)[rows] - limits) <= tolerances.VERTEX * (
-            1 + np.abs(limits)
+            1 / program.row_factors[rows] + np.abs(limits)
         )
 
     def _meets_bound(self, k: int, point: Outcome) -> bool:
