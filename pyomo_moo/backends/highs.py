@@ -9,6 +9,8 @@ import numpy as np
 from highspy import HighsModelStatus as Code
 
 from pyomo_moo.arrays import Floats, Ints
+from pyomo_moo.backends import highs_basis
+from pyomo_moo.backends.highs_starts import CHOOSING_OPTIONS, Starts
 from pyomo_moo.backends.linear import LinearBackend
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.errors import InputError, ModelError
@@ -54,7 +56,7 @@ _LEAN = _NO_HEURISTICS | {
 _IN_WORKER = os.environ.get("OMP_NUM_THREADS") == "1"
 
 # Below this many nonzeros an LP ends before a Python callback would pay for itself.
-_INTERRUPTIBLE_LP = 50_000
+_LARGE_LP = 2_000
 _FEASIBLE = int(highspy.SolutionStatus.kSolutionStatusFeasible)
 _KEPT = 8  # of the incumbents that a solve passes through
 
@@ -73,17 +75,23 @@ class Highs(LinearBackend):
         self.exact = not (self.is_integer and (settings.mip_rel_gap or settings.mip_abs_gap))
         self._time_limit, self._threads = settings.time_limit, settings.threads
         self._gap = settings.mip_abs_gap
+        self._starts: Starts | None = None
+        self._basis: Ints | None = None  # that of the last outcome
+        pattern = self.program.pattern
         if self.is_integer:
             highs.cbMipInterrupt.subscribe(self._poll)
-        elif self.program.pattern.nnz > _INTERRUPTIBLE_LP:
+        elif pattern.nnz > _LARGE_LP:
             highs.cbSimplexInterrupt.subscribe(self._poll)
             highs.cbIpmInterrupt.subscribe(self._poll)
+            if CHOOSING_OPTIONS.isdisjoint(self.options):
+                self._starts = Starts(highs, pattern.shape[0], pattern.nnz)
 
     def show_output(self) -> None:
         self._highs.setOptionValue("output_flag", True)
 
     def _poll(self, event: Any) -> None:
-        event.interrupt(self.interrupted())
+        behind = self._starts is not None and self._starts.gives_up(event.data_out)
+        event.interrupt(behind or self.interrupted())
 
     def load(self, instance: Instance) -> None:
         matrix = instance.matrix
@@ -124,7 +132,8 @@ class Highs(LinearBackend):
         if self.is_integer and query.start is not None:
             columns = np.arange(len(query.start), dtype=np.int32)
             highs.setSolution(len(columns), columns, query.start)
-        highs.run()
+        self._restart(query)
+        (self._starts or highs).run()
         if highs.getModelStatus() not in _STATUS:
             highs.clearSolver()  # a basis gone bad is the usual cause
             highs.run()
@@ -147,11 +156,29 @@ class Highs(LinearBackend):
                 outcome.status = Status.STOPPED
         elif outcome.optimal:
             outcome.bound, outcome.duals = outcome.value, np.array(solution.row_dual)
-            if query.with_basis and self.program.pattern.nnz:
-                found, basic = highs.getBasicVariables()
-                if found == highspy.HighsStatus.kOk:
-                    outcome.basis = np.where(basic < 0, len(outcome.x) - 1 - basic, basic)
+            if (query.with_basis or query.with_leeway) and self.program.pattern.nnz:
+                self._add_basis(query, outcome)
         return outcome
+
+    def _restart(self, query: Query) -> None:
+        last, self._basis = self._basis, None
+        if query.basis is None or self.is_integer:
+            return
+        if not len(query.basis) or query.start is None:
+            self._highs.clearSolver()
+        elif last is None or not np.array_equal(query.basis, last):
+            assert self._loaded is not None
+            highs_basis.restart(self._highs, self._loaded, query.basis, query.start)
+
+    def _add_basis(self, query: Query, outcome: Outcome) -> None:
+        self._basis = basis = highs_basis.read_basis(self._highs)
+        outcome.basis = basis if query.with_basis else None
+        if query.with_leeway and basis is not None:
+            assert self._loaded is not None
+            costs = self.program.objectives[0]
+            outcome.leeway = highs_basis.leeway(
+                self._highs, self._loaded, basis, outcome.x, outcome.duals, costs
+            )
 
     def close(self) -> None:
         self._highs.clearCallbacks()

@@ -57,6 +57,11 @@ class Query:
         Whether `Outcome.basis` is wanted. A backend need not give it.
     gap : float
         A MILP may end as STOPPED once its value is this close to its bound, in absolute terms.
+    basis : ndarray or None
+        For an LP, as a hint: the basis of the outcome whose `x` is `start`, to restart from.
+        An empty one says that no earlier solve is near.
+    with_leeway : bool
+        Whether `Outcome.leeway` is wanted. A backend need not give it.
     """
 
     knobs: Floats
@@ -66,6 +71,8 @@ class Query:
     column_bounds: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     with_basis: bool = False
     gap: float = 0.0
+    basis: Ints | None = None
+    with_leeway: bool = False
 
 
 def _empty() -> Floats:
@@ -103,6 +110,8 @@ class Outcome:
         Other solutions met on the way.
     message : str
         What went wrong, for the user.
+    leeway : ndarray or None
+        For an LP: by how much each objective's weight, alone, can grow with `x` still optimal.
     doubt : str
         Why the answer proves nothing, although its solutions hold. It becomes a note.
     """
@@ -118,6 +127,7 @@ class Outcome:
     basis: Ints | None = None
     incumbents: list[Floats] = field(default_factory=list)
     message: str = ""
+    leeway: Floats | None = None
     doubt: str = ""
 
     @property

@@ -28,7 +28,7 @@ from pyomo_moo.errors import InputError
 
 VERSION = 2
 _APPLICATION_ID = 0x706D6F6F
-_ARRAYS = ("x", "duals", "y", "f", "multipliers", "basis")
+_ARRAYS = ("x", "duals", "y", "f", "multipliers", "basis", "leeway")
 
 
 class Journal:

@@ -12,9 +12,10 @@ from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Status
 from pyomo_moo.backends.highs import Highs
 from tests.helpers import integer_model, lp_model, misbehaving, mixed_model, snapshot, true_gap
+from tests.methods.fronts.linear.test_linear import larger_lp
 
 CASES = {
-    "dichotomy": (lambda: lp_model(1, 2)[0], {}),
+    "dichotomy": (lambda: from_matrices(*larger_lp(0, 2, False)), {}),
     "dual_benson": (lambda: lp_model(1, 3)[0], {}),
     "epsilon_constraint": (lambda: integer_model(1, 2, n=4)[0], {}),
     "search_region": (lambda: integer_model(2, 3, n=4, upper=1)[0], {}),

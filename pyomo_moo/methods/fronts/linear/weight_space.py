@@ -1,5 +1,8 @@
 """The weights at which the known points of an LP front tie: the facets of their hull."""
 
+from collections.abc import Callable, Iterator
+from typing import Any
+
 import numpy as np
 from scipy.optimize import linprog
 from scipy.spatial import HalfspaceIntersection, QhullError
@@ -54,20 +57,26 @@ def _intersect(halfspaces: Floats, inside: Floats) -> Floats:
     raise Failure(f"the hull of the points could not be computed ({cause})")
 
 
-def least_values(weights: Floats, points: Floats) -> Floats:
+def _chunks(rows: Any, width: int, check: Callable[[], None]) -> Iterator[Any]:
+    for part in np.array_split(rows, len(rows) * width // _CHUNK + 1):
+        check()
+        yield part
+
+
+def least_values(weights: Floats, points: Floats, check: Callable[[], None]) -> Floats:
     """For each weight, the least weighted sum among the points."""
-    parts = np.array_split(weights, len(weights) * len(points) // _CHUNK + 1)
+    parts = _chunks(weights, len(points), check)
     return np.concatenate([(part @ points.T).min(axis=1) for part in parts])
 
 
-def is_vertex(points: Floats, weights: Floats, noise: float) -> Bools:
+def is_vertex(points: Floats, weights: Floats, noise: float, check: Callable[[], None]) -> Bools:
     """Marks the points that are alone optimal in the middle of their own corners."""
     sums = np.zeros_like(points)
-    for part in np.array_split(weights, len(weights) * len(points) // _CHUNK + 1):
+    for part in _chunks(weights, len(points), check):
         values = part @ points.T
         sums += (values <= values.min(axis=1, keepdims=True) + noise).T @ part
     alone = np.zeros(len(points), bool)
-    for rows in np.array_split(np.arange(len(points)), len(points) ** 2 // _CHUNK + 1):
+    for rows in _chunks(np.arange(len(points)), len(points), check):
         values = sums[rows] @ points.T
         own = values[np.arange(len(rows)), rows].copy()
         values[np.arange(len(rows)), rows] = np.inf
@@ -80,7 +89,7 @@ def tour(weights: Floats) -> Ints:
     cells = max(1, round(len(weights) ** (1 / (weights.shape[1] - 1)) / 2))
     keys, backward = [], np.zeros(len(weights), bool)
     for column in weights.T[:-2]:
-        cell = np.argsort(np.argsort(column)) * cells // len(weights)
+        cell = np.argsort(np.argsort(column)) * cells // max(len(weights), 1)
         keys.append(np.where(backward, -cell, cell))
         backward = backward ^ (cell % 2 == 1)
     keys.append(np.where(backward, -weights[:, -2], weights[:, -2]))

@@ -1,0 +1,77 @@
+"""The hull of an LP front with many objectives, updated as each point arrives.
+
+Its facets `(w, level)` are the extreme rays of the cone `{w >= 0, level <= z @ w for each z}`.
+A new point cuts that cone, and the double description method puts a ray on each edge crossed.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from pyomo_moo.arrays import Bools, Floats
+from pyomo_moo.methods.fronts.linear.scales import Scales
+from pyomo_moo.problem import adjacency
+
+_WORDS_AT_A_TIME = 100_000
+
+
+class UpdatedHull:
+    def __init__(self, scales: Scales, check: Callable[[], None]) -> None:
+        self._scales, self._check = scales, check
+        self._size = size = len(scales.scale)
+        self._constraints = size
+        # The first ray lowers the level for ever; the others are facets, whose weights sum to 1.
+        self._rays: Floats = np.zeros((0, size + 1))
+        self._tight = adjacency.packed(np.vstack([np.ones(size, bool), ~np.eye(size, dtype=bool)]))
+        self._point_bits: list[int] = []
+
+    def facets(self, z: Floats) -> tuple[Floats, Floats]:
+        for point in z[len(self._point_bits) :]:
+            bit = self._constraints
+            if len(self._rays):
+                self._cut(np.append(point, -1.0))
+            else:
+                self._begin(point)
+            self._point_bits.append(bit)
+        return self._rays[1:, :-1], self._rays[1:, -1]
+
+    def vertices(self, z: Floats) -> Bools:
+        """A point is a vertex unless another lies on all the facets that it lies on."""
+        self.facets(z)
+        parts = []
+        for tight in np.array_split(self._tight, self._tight.size // _WORDS_AT_A_TIME + 1):
+            self._check()
+            parts.append(sparse.csr_array(adjacency.unpacked(tight), dtype=np.int32))
+        table = sparse.vstack(parts, format="csc")[:, self._point_bits]
+        counts, shared = table.sum(axis=0), (table.T @ table).tocoo()
+        point, other = (rows[shared.data == counts[shared.row]] for rows in shared.coords)
+        keep = counts > 0
+        keep[point[(counts[other] > counts[point]) | (other < point)]] = False
+        return keep
+
+    def _begin(self, point: Floats) -> None:
+        downward = np.append(np.zeros(self._size), -1.0)
+        self._rays = np.vstack([downward, np.column_stack([np.eye(self._size), point])])
+        self._tight = adjacency.widened(self._tight, self._constraints + 1)
+        self._tight[1:] = adjacency.with_bit(self._tight[1:], self._constraints)
+        self._constraints += 1
+        for ray in self._scales.rays:
+            self._cut(np.append(ray / np.abs(ray).max(), 0.0))
+
+    def _cut(self, normal: Floats) -> None:
+        """Keeps the part of the cone with `normal @ ray >= 0`."""
+        rays, tight = self._rays, adjacency.widened(self._tight, self._constraints + 1)
+        sides = rays @ normal
+        noise = self._scales.margin(rays[:, :-1]) / 2
+        cut, kept = sides < -noise, sides > noise
+        gone, stays = adjacency.crossed_edges(
+            tight, cut, kept, self._size + 1, lambda work: self._check()
+        )
+        new = sides[stays, None] * rays[gone] - sides[gone, None] * rays[stays]
+        new /= new[:, :-1].sum(axis=1, keepdims=True)
+        on = ~(cut | kept)
+        crossing = adjacency.with_bit(tight[gone] & tight[stays], self._constraints)
+        tight[on] = adjacency.with_bit(tight[on], self._constraints)
+        self._rays, self._tight = np.vstack([rays[~cut], new]), np.vstack([tight[~cut], crossing])
+        self._constraints += 1
