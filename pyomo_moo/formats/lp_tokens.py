@@ -51,6 +51,7 @@ _OPERATOR = ("+", "-", "<", ">", "=", ":")
 _GUROBI = "lp format - for model browsing"
 _CPLEX = "\\problem name:"
 _HEAD = 2000  # characters within which a solver's comment stands
+_DIVIDED = re.compile(r"/[\d.]*$|;$|^\(")
 _HYPHENATED = re.compile(r"(?:^|\s)([^\W\d]\w*-[^\W\d]\w*)(?!\S)")
 
 
@@ -124,8 +125,11 @@ class Tokens(Records):
             self.warn(f"{shown(word[1])} is read as a difference. To Gurobi it is one name.")
 
     def doubt_name(self, name: str, columns: Container[str]) -> None:
-        """Points out `2x` or `x-y`, typed into a file of Gurobi's that has a column `x`."""
+        """Points out a new name that looks like arithmetic: `x/2`, or to Gurobi `2x` and `x-y`."""
+        if self._doubted or name.isidentifier():
+            return
         parts = (part["name"] for part in _TOKEN.finditer(name))
-        if self._spaced and not self._doubted and any(part in columns for part in parts if part):
+        glued = self._spaced and any(part in columns for part in parts if part)
+        if glued or (not self._by_solver and _DIVIDED.search(name)):
             self._doubted = True
-            self.warn(f"{shown(name)} is read as one name, as Gurobi reads it. Is a blank missing?")
+            self.warn(f"{shown(name)} is read as one name. Write each term as in '+ 0.5 x'.")

@@ -28,6 +28,13 @@ _ORTHANTS = {
     "Reals": FREE,
 }
 _ONE_VARIABLE = {"Variable": "name", "SingleVariable": "variable"}  # the second before version 1
+_TYPES = {
+    name.lower(): name
+    for name in (
+        *(*_ONE_VARIABLE, "VectorOfVariables", "ScalarAffineFunction", "VectorAffineFunction"),
+        *(*_SIDES, *_ORTHANTS, "HyperRectangle", "Integer", "ZeroOne", "SOS1", "SOS2"),
+    )
+}
 _KINDS = {str: "text", list: "a list", dict: "an object", int: "a whole number"}
 _BETWEEN = re.compile(r"[\s,:]*")
 
@@ -90,6 +97,8 @@ class _Reader:
 
     def _get(self, item: Any, key: str, kind: type) -> Any:
         value = item.get(key) if isinstance(item, dict) else None
+        if kind is int and type(value) is float and value.is_integer():
+            return int(value)
         if type(value) is not kind:
             raise self.error(f"{self._owner} needs '{key}', as {_KINDS[kind]}.")
         return value
@@ -102,7 +111,8 @@ class _Reader:
         raise self.error(f"{self._owner} needs '{key}', as a finite number.")
 
     def _type(self, item: dict[str, Any]) -> str:
-        return self._get(item, "head" if "head" in item else "type", str)  # "head" before 0.6
+        kind = self._get(item, "head" if "head" in item else "type", str)  # "head" before 0.6
+        return _TYPES.get(kind.strip().lower(), kind)
 
     def _column(self, name: Any) -> int:
         if not isinstance(name, str) or name not in self.file.columns:

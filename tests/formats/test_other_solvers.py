@@ -2,6 +2,7 @@
 
 import itertools
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -152,3 +153,27 @@ def test_a_maximisation_with_an_ordered_set_and_priorities(tmp_path, solver, suf
     moo.write_model(model, path)
     assert solver.optimum(path) == pytest.approx([1, 3])
     assert moo.lexicographic(moo.read_model(path)).objectives.tolist() == pytest.approx([1, 3])
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("writer", ["pyomo", "highs", "scip"])
+def test_files_with_one_objective_from_other_writers(tmp_path, writer, suffix):
+    problem, path = Problem(1), tmp_path / f"a.{suffix}"
+    model = problem.model()
+    for objective in list(model.component_objects(pyo.Objective))[1:]:
+        objective.deactivate()
+    model.write(str(path))
+    if writer == "highs":
+        highs = highspy.Highs()
+        highs.silent()
+        highs.readModel(str(path))
+        highs.writeModel(str(path))
+    elif writer == "scip":
+        scip = pytest.importorskip("pyscipopt").Model()
+        scip.hideOutput()
+        scip.readProblem(str(path))
+        scip.writeProblem(str(path), verbose=False)
+    read = moo.read_model(path)
+    pyo.SolverFactory("highs").solve(read)
+    (objective,) = read.component_data_objects(pyo.Objective)
+    assert pyo.value(objective) == pytest.approx(problem.best([0])[0])

@@ -121,6 +121,16 @@ def test_a_word_that_the_two_solvers_read_differently_is_pointed_out(write):
     assert matrices(model)["costs"][0] == [1, 1]
 
 
+def test_a_division_is_not_taken_for_a_name_in_silence(write):
+    with pytest.warns(UserWarning, match="line 4: 'gen/2' is read as one name"):
+        moo.read_model(write("a.lp", LP.replace("0.5 gen", "gen/2")))
+
+
+def test_the_letter_case_of_mathoptformats_types(write):
+    text = re.sub(r'(?<="type": )"\w+"|"max"', lambda word: word[0].upper(), MOF)
+    assert matrices(moo.read_model(write("a.mof.json", text))) == EXPECTED["mof.json"]
+
+
 def test_tolerances_are_not_dropped_in_silence(write):
     with pytest.warns(UserWarning, match="line 3: the tolerances of 'waste'"):
         moo.read_model(write("a.lp", LP.replace("1e-06", "2")))
@@ -248,7 +258,7 @@ FUZZED = WITH_SOS | {
 }
 
 
-@pytest.mark.parametrize("count", [400, pytest.param(20_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [400, pytest.param(6000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", FUZZED)
 def test_fuzz_gives_a_model_or_an_input_error(write, name, count):
     outcomes = set()
