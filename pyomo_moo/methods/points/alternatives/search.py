@@ -39,7 +39,7 @@ class Search:
         self.exact = True  # False if the solver's own gap may have cut an end short
         self.selection = Selection(self.problem, figures)
         self.plans: list[Outcome] = []
-        self.values = np.zeros((0, len(figures)))  # of the figures, a row for each plan
+        self._table = np.zeros((1, len(figures)))  # `values`, and room for more
         self.solved: Bools = np.zeros((len(figures), 2), bool)  # by end
         self.endless: Bools = np.zeros((len(figures), 2), bool)
         self._bounds = np.tile([-inf, inf], (len(figures), 1))
@@ -81,7 +81,7 @@ class Search:
                 continue
             coming = (e for e in islice(ends, i, None) if not self.solved[e])
             self.oracle.expect(query for e in coming for query in self._towards(e))
-            self._share_time(sum(not self.solved[e] for e in ends[i:]) + later)
+            self._share_time(min(int((~self.solved).sum()), len(ends) - i) + later)
             self._solve_end(end)
 
     def _solve_end(self, end: End) -> None:
@@ -143,8 +143,15 @@ class Search:
     def add(self, outcome: Outcome) -> None:
         values = self.selection.values(outcome.x)
         self.plans.append(Outcome(Status.OPTIMAL, outcome.x, f=outcome.f))
-        self.values = np.vstack([self.values, values])
+        if len(self.plans) > len(self._table):
+            self._table = np.vstack([self._table, self._table])
+        self.values[-1] = values
         self.solved |= values[:, None] == self._bounds  # which spares those solves
+
+    @property
+    def values(self) -> Floats:
+        """Of the figures, with a row for each plan."""
+        return self._table[: len(self.plans)]
 
     @property
     def _noise(self) -> float:
@@ -165,7 +172,8 @@ class Search:
         push = np.zeros(len(self.solved))
         push[j] = _SIDES[side]
         # A local optimum depends on its start, which therefore must not change on the way.
-        nearest = 0 if self.oracle.local else np.argmin(np.nan_to_num(self.values @ push, nan=inf))
+        costs = np.nan_to_num(self.values[:, j] * push[j], nan=inf)
+        nearest = 0 if self.oracle.local else np.argmin(costs)
         return self._queries(push, self.plans[nearest].x)
 
     def _queries(self, push: Floats, start: Floats | None) -> list[Query]:
