@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import pyomo_moo as moo
 from benchmarks.problems import from_matrices
-from pyomo_moo.backends import Status
+from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.highs import Highs
 from tests.helpers import integer_case, lp_case, misbehaving, snapshot
 
@@ -138,6 +138,26 @@ def test_under_a_time_limit_a_stopped_solve_gives_its_plan_and_no_proof():
     assert near.ranges.values.tolist() == [[0, 1]] and limits[0] <= 5e3
     assert not near.proven and "time_limit" in near.reason
     assert "not proven optimal" in near.summary()
+
+
+def test_a_hard_model_gets_its_ranges_from_small_problems():
+    class Hard(Highs):
+        """It gets no further than its start, unless some integers are fixed."""
+
+        profiles = {}  # noqa: RUF012
+
+        def solve(self, query):
+            if query.column_bounds:
+                return super().solve(query)
+            return Outcome(Status.STOPPED, query.start, bound=-1e9)
+
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(200), domain=pyo.Binary)
+    m.gain = pyo.Objective(expr=sum(m.x.values()), sense=pyo.maximize)
+    m.first = pyo.Expression(expr=sum(m.x[j] for j in range(30)))
+    best = moo.alternatives(m, m.x[0], slack=0)[0]
+    near = moo.alternatives(m, m.first, at=best, time_limit=1e4, solver=Hard)
+    assert near.ranges.values.tolist() == [[20, 30]] and not near.proven
 
 
 @pytest.mark.parametrize(

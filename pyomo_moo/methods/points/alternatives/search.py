@@ -19,6 +19,7 @@ from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.errors import InfeasibleError
 from pyomo_moo.methods.extremes.starts import Starts
+from pyomo_moo.methods.points.alternatives.nearby import Nearby
 from pyomo_moo.methods.points.alternatives.spread import most_different
 from pyomo_moo.methods.points.given import on_lattice, solve_within
 from pyomo_moo.problem.problem import read_domains
@@ -26,6 +27,8 @@ from pyomo_moo.results.variables import Selection
 
 _SIDES = np.array([1.0, -1.0])  # an end is a figure and a side: 0 its least value, 1 its greatest
 _ROUNDS = 5
+# On a hard model: the share of the time for rough plans, and when to give up on better ones.
+_ROUGH_SHARE, _IDLE_TURNS, _LEAST_SECONDS = 0.6, 6, 0.05
 
 End = tuple[int, int]
 
@@ -37,6 +40,7 @@ class Search:
         self.run, self.oracle, self.problem = run, oracle, oracle.auxiliary.problem
         self.caps = on_lattice(self.problem, caps)
         self.exact = True  # False if the solver's own gap may have cut an end short
+        self._figures = figures
         self.selection = Selection(self.problem, figures)
         self.plans: list[Outcome] = []
         self._table = np.zeros((1, len(figures)))  # `values`, and room for more
@@ -68,9 +72,33 @@ class Search:
 
     def find_ranges(self, later: int) -> None:
         """Solves for each end that no plan has reached. `later` solves must be left their time."""
+        run = self.run
+        if run.time_limit < inf and self.problem.integer.any():
+            for end in self._open_ends()[: 1 if run.parallel else None]:
+                if not (run.cut_short or self.solved[end]):
+                    run.stages = 2 * len(self._open_ends()) + later
+                    self._solve_end(end)
+            if run.cut_short:  # the model is hard
+                self._widen_roughly(_ROUGH_SHARE * run.remaining)
         self._visit(self._open_ends(), later)
-        if self.run.cut_short:  # those that were stopped get the time that the others left
+        if run.cut_short:  # those that were stopped get the time that the others left
             self._visit(self._open_ends(), later)
+
+    def _widen_roughly(self, seconds: float) -> None:
+        """Moves every open end outwards in turn by small solves, which prove nothing."""
+        run, idle = self.run, 0
+        until, share = run.remaining - seconds, seconds / max(len(self._open_ends()), 1)
+        # On a solver of its own, since what is quick for small problems is not for the whole.
+        nearby = Nearby(run.open(self.oracle.auxiliary), max(share / _IDLE_TURNS, _LEAST_SECONDS))
+        while idle < _IDLE_TURNS:
+            before = self.ranges()
+            for end in self._open_ends():
+                if run.remaining < until:
+                    return
+                outcome = nearby.solve(self._towards(end)[0], self._figures[end[0]])
+                if outcome.has_plan:
+                    self.add(outcome)
+            idle = idle + 1 if np.allclose(before, self.ranges(), equal_nan=True) else 0
 
     def _open_ends(self) -> list[End]:
         return [(j, side) for j, side in np.argwhere(~self.solved).tolist()]
