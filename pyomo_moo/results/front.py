@@ -410,7 +410,8 @@ class Front:
         **options
             `objectives` lists the axes, and `kind` is ``"2d"``, ``"3d"`` or ``"parallel"``.
             `figures` takes what `evaluate` does, and draws that along one objective, with the
-            `kind` ``"lines"`` or ``"stacked"``. Others are Matplotlib's line properties.
+            `kind` ``"lines"`` or ``"stacked"``. ``knee=False`` leaves the knee unmarked. Others are
+            Matplotlib's line properties.
 
         Returns
         -------

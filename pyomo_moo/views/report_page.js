@@ -119,6 +119,7 @@ function countText() {
     const places = `${fixed(parts, 0)} ${labels.length === 2 ? "segment" : "face"}${parts > 1 ? "s" : ""}`;
     return passing ? `${text}, and blends on ${places}.` : `${text}, but blends on ${places} do.`;
   }
+  if (!passing && front.rays.length) return `${text}, but plans beyond them may.`;
   if (passing || !front.count || front.cells.length) return `${text}.`;
   if (front.blendable) return `${text}, but blends of them may.`;
   return front.lines.length ? `${text}, but plans between them may.` : `${text}.`;

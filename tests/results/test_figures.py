@@ -92,6 +92,15 @@ def test_kept_expressions_are_saved_and_stand_in_for_their_variables(tmp_path):
             copy.evaluate(lambda m: 1)
 
 
+@pytest.mark.parametrize("name", ["diet", "boiler", "knapsack", "portfolio"])
+def test_a_nonlinear_figure_belongs_to_its_row_whatever_the_method(name, beside_models):
+    m = moo.read_model(f"models/{name}.py")
+    columns = list(m.component_data_objects(pyo.Var))
+    m.squares = pyo.Expression(expr=sum(x**2 for x in columns))
+    table = moo.solve(m, tolerance=0.1, variables=[m.squares, *columns]).variables.to_numpy()
+    np.testing.assert_allclose(table[:, 0], (table[:, 1:] ** 2).sum(axis=1))
+
+
 def test_the_pyomo_solver_lists_only_variables():
     m = supply()
     results = pyo.SolverFactory("moo").solve(m, variables=[m.x, m.energy])
