@@ -107,9 +107,9 @@ def mutations(text, count, words=()):
         for _ in range(rng.randint(1, 3)):
             pieces[rng.randrange(len(pieces))] = rng.choice(rng.choice([[*_WORDS, *words], pieces]))
         data = bytearray("".join(pieces).encode(rng.choice(["utf-8"] * 5 + ["utf-16"])))
-        if rng.random() < 0.1:
+        if rng.random() < 0.1 and data:
             data[rng.randrange(len(data))] = rng.randrange(256)
-        yield bytes(data[: rng.randrange(len(data))] if rng.random() < 0.05 else data)
+        yield bytes(data[: rng.randrange(len(data))] if rng.random() < 0.05 and data else data)
 
 
 def matrices(model):
