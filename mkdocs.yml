@@ -48,6 +48,7 @@ nav:
       - Command line: command-line.md
       - Plots and the report: report.md
       - Files and limits: formats.md
+      - Tables of alternatives: tables.md
       - Ordering cones: cones.md
       - Solvers: solvers.md
       - Parallel and cluster runs: parallel.md
