@@ -15,6 +15,7 @@ from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.methods.fronts.base import Findings
 from pyomo_moo.methods.fronts.linear import weight_space
 from pyomo_moo.methods.fronts.linear.hull import Hull
+from pyomo_moo.methods.fronts.linear.scales import Scales
 from pyomo_moo.methods.fronts.linear.updated_hull import UpdatedHull
 from pyomo_moo.methods.fronts.linear.vertex_search import TIE_BREAK, VertexSearch
 from pyomo_moo.results.curve import Curve
@@ -26,6 +27,7 @@ _MANY_OBJECTIVES = 6  # from here on, an update is cheaper than a new hull from 
 
 class DualBenson(VertexSearch):
     _margin: Floats | None = None  # from the last round that measured every facet
+    _grown_on: Scales | None = None
 
     def _new_hull(self) -> Hull:
         if self.problem.size < _MANY_OBJECTIVES:
@@ -41,21 +43,30 @@ class DualBenson(VertexSearch):
 
     def _round(self) -> bool:
         z = self.z
-        weights, levels = self._open_facets(z)
+        weights, levels = self._open(*self.hull.facets(z))
+        if self.tolerance or self.run.counted or len(weights) <= _SMALL_ROUND:
+            return self._measure(weights, levels, z)
+        if self._is_hull_growing():
+            return self._grow_in_order()
+        if self._harvest(weights, levels, z):
+            return True
+        self._note_gap(self._settled_gap, z)
+        return False
+
+    def _open(self, weights: Floats, levels: Floats) -> tuple[Floats, Floats]:
+        """The facets not yet confirmed, in an order that keeps successive bases close."""
+        rows = np.flatnonzero(self._is_open(weights))
+        rows = rows[weight_space.tour(weights[rows])]
+        return weights[rows], levels[rows]
+
+    def _measure(self, weights: Floats, levels: Floats, z: Floats) -> bool:
+        """Solves for every facet, which gives the gap. False if none was too deep."""
         # The true ranges are at least these, so depths over them bound the gap.
         spans = np.maximum(weights @ np.ptp(z, axis=0), tolerances.VERTEX)
-        measure_all = len(weights) <= _SMALL_ROUND or self.tolerance or self.run.counted
-        new: Floats = np.zeros((0, self.problem.size))
         deep: list[tuple[float, Floats, Outcome]] = []
-        deepest, skipped = 0.0, False
+        deepest, new = 0.0, z[:0]
         for i, weight in enumerate(weights):
-            if not measure_all and (new @ weight < levels[i] - self.scales.margin(weight)).any():
-                self.run.check()
-                skipped = True
-                continue
-            if self.run.parallel:
-                self.oracle.expect(map(self._query, weights[i : i + self.run.lookahead]))
-            outcome = self._optimum(weight)
+            outcome = self._optimum_of_first(weights[i:])
             depth = self._depth(weight, levels[i], spans[i], outcome)
             deepest = max(deepest, depth)
             if depth and self.run.counted:
@@ -63,17 +74,37 @@ class DualBenson(VertexSearch):
                 self._hold(len(deep), outcome)
             elif depth:
                 new = self._accept(weight, outcome, z, new)
-        if not skipped:
-            self._note_gap(max(self._settled_gap, deepest), z)
+        self._note_gap(max(self._settled_gap, deepest), z)
         self._accept_deepest(deep, z)
         return deepest > 0
 
-    def _open_facets(self, z: Floats) -> tuple[Floats, Floats]:
-        """Their weights and levels, in an order that keeps successive bases close."""
-        weights, levels = self.hull.facets(z)
-        rows = np.flatnonzero(self._is_open(weights))
-        rows = rows[weight_space.tour(weights[rows])]
-        return weights[rows], levels[rows]
+    def _harvest(self, weights: Floats, levels: Floats, z: Floats) -> bool:
+        """Solves for the facets that no new point has cut off. False if all were confirmed."""
+        new, lowest = z[:0], levels - self.scales.margin(weights)
+        for i, weight in enumerate(weights):
+            self.run.check()
+            if not (new @ weight < lowest[i]).any():
+                outcome = self._optimum_of_first(weights[i:])
+                if self._depth(weight, levels[i], 1.0, outcome):
+                    new = self._accept(weight, outcome, z, new)
+        return len(new) > 0
+
+    def _is_hull_growing(self) -> bool:
+        many = self.problem.size >= _MANY_OBJECTIVES
+        return many and not self._may_walk and self._grown_on is not self.scales
+
+    def _grow_in_order(self) -> bool:
+        """Builds the hull anew, and tries each facet as soon as it appears."""
+        self._grown_on = self.scales
+        self.hull = hull = UpdatedHull(self.scales, self.run.check)
+        for weights, levels in hull.growing_facets(lambda: self.z):
+            self._harvest(*self._open(weights, levels), self.z)
+        return True
+
+    def _optimum_of_first(self, weights: Floats) -> Outcome:
+        if self.run.parallel:
+            self.oracle.expect(map(self._query, weights[: self.run.lookahead]))
+        return self._optimum(weights[0])
 
     def _depth(self, weight: Floats, level: float, span: float, outcome: Outcome) -> float:
         """How far beyond its facet the outcome lies; 0, and the facet is done, if not too far."""

@@ -4,13 +4,14 @@ Its facets `(w, level)` are the extreme rays of the cone `{w >= 0, level <= z @ 
 A new point cuts that cone, and the double description method puts a ray on each edge crossed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
-from pyomo_moo.arrays import Bools, Floats
+from pyomo_moo.arrays import Bools, Floats, Ints
 from pyomo_moo.methods.fronts.linear.scales import Scales
+from pyomo_moo.methods.fronts.linear.weight_space import least_values
 from pyomo_moo.problem import adjacency
 
 _WORDS_AT_A_TIME = 100_000
@@ -27,14 +28,34 @@ class UpdatedHull:
         self._point_bits: list[int] = []
 
     def facets(self, z: Floats) -> tuple[Floats, Floats]:
-        for point in z[len(self._point_bits) :]:
-            bit = self._constraints
-            if len(self._rays):
-                self._cut(np.append(point, -1.0))
-            else:
-                self._begin(point)
-            self._point_bits.append(bit)
+        for row in self._waiting(z):
+            self._insert(z, row)
         return self._rays[1:, :-1], self._rays[1:, -1]
+
+    def growing_facets(self, points: Callable[[], Floats]) -> Iterator[tuple[Floats, Floats]]:
+        """Takes in one point at a time, and gives those of its new facets that no point beats.
+
+        The caller may add points meanwhile. So they are found early and join in their order.
+        """
+        while len(waiting := self._waiting(z := points())):
+            new = self._insert(z, waiting[0])
+            weights, levels = new[:, :-1], new[:, -1]
+            least = least_values(weights, z, self._check)
+            stand = least >= levels - self._scales.margin(weights) / 2
+            yield weights[stand], levels[stand]
+
+    def _waiting(self, z: Floats) -> Ints:
+        """In lexicographic order, in which the hulls on the way have by far the fewest facets."""
+        self._point_bits += [-1] * (len(z) - len(self._point_bits))
+        rows = np.flatnonzero(np.array(self._point_bits) < 0)
+        return rows[np.lexsort(np.round(z[rows], 7).T)]
+
+    def _insert(self, z: Floats, row: int) -> Floats:
+        """Gives the new facets."""
+        bit = self._constraints
+        new = self._cut(np.append(z[row], -1.0)) if len(self._rays) else self._begin(z[row])
+        self._point_bits[row] = bit
+        return new
 
     def vertices(self, z: Floats) -> Bools:
         """A point is a vertex unless another lies on all the facets that it lies on."""
@@ -50,7 +71,7 @@ class UpdatedHull:
         keep[point[(counts[other] > counts[point]) | (other < point)]] = False
         return keep
 
-    def _begin(self, point: Floats) -> None:
+    def _begin(self, point: Floats) -> Floats:
         downward = np.append(np.zeros(self._size), -1.0)
         self._rays = np.vstack([downward, np.column_stack([np.eye(self._size), point])])
         self._tight = adjacency.widened(self._tight, self._constraints + 1)
@@ -58,9 +79,10 @@ class UpdatedHull:
         self._constraints += 1
         for ray in self._scales.rays:
             self._cut(np.append(ray / np.abs(ray).max(), 0.0))
+        return self._rays[1:]
 
-    def _cut(self, normal: Floats) -> None:
-        """Keeps the part of the cone with `normal @ ray >= 0`."""
+    def _cut(self, normal: Floats) -> Floats:
+        """Keeps the part of the cone with `normal @ ray >= 0`, and gives the new rays."""
         rays, tight = self._rays, adjacency.widened(self._tight, self._constraints + 1)
         sides = rays @ normal
         noise = self._scales.margin(rays[:, :-1]) / 2
@@ -75,3 +97,4 @@ class UpdatedHull:
         tight[on] = adjacency.with_bit(tight[on], self._constraints)
         self._rays, self._tight = np.vstack([rays[~cut], new]), np.vstack([tight[~cut], crossing])
         self._constraints += 1
+        return new
