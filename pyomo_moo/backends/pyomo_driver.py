@@ -35,7 +35,9 @@ _STATUS = {
 }
 _GLPSOL_PRUNING = 1e-7  # relative to the incumbent; its command line cannot change it
 _NO_LIMIT_SECONDS, _NO_BOUND = 1e9, 1e19
-_REFUSED = re.compile("licen[cs]e|community edition|size limits", re.IGNORECASE)
+_REFUSED = re.compile(
+    "licen[cs]e|community edition|size limits|too many rows and columns", re.IGNORECASE
+)
 
 # Pyomo's temporary files, redirected output and stale flags are global, so threads take turns.
 _turn = threading.RLock()

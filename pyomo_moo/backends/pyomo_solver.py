@@ -12,7 +12,11 @@ from pyomo.core.expr import replace_expressions
 
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.backends.pyomo_driver import Driver, Ending, pyomo_turn
+from pyomo_moo.derivatives.batch import Batch
+from pyomo_moo.derivatives.nearby import points_near, scales_of_rows
+from pyomo_moo.errors import ModelError
 from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.problem import Problem
 
 
 class PyomoSolver(Backend):
@@ -36,13 +40,23 @@ class PyomoSolver(Backend):
         parts = (auxiliary.block, auxiliary.objective, auxiliary.knobs, auxiliary.rows)
         columns = [*problem.variables, *auxiliary.variables]
         with pyomo_turn():
-            model, additions, replaced, self._columns, copies = deepcopy(
-                (problem.model, problem.additions, problem.replaced, columns, parts)
+            extras = (problem.additions, problem.rewritten)
+            model, extras, replaced, constraints, self._columns, copies = deepcopy(
+                (problem.model, extras, problem.replaced, problem.constraints, columns, parts)
             )
+        for extra in extras:
+            if extra is not None:
+                model.add_component(unique_component_name(model, "moo_additions"), extra)
+        if problem.rewritten is not None:
+            kept, rows = set(map(id, constraints)), model.component_data_objects(pyo.Constraint)
+            replaced += tuple(row for row in rows if id(row) not in kept)
         for constraint in replaced:
             constraint.deactivate()
-        if additions is not None:
-            model.add_component(unique_component_name(model, "moo_additions"), additions)
+        _rescale(constraints, problem)
+        for column, *bounds in zip(
+            self._columns, problem.lower.tolist(), problem.upper.tolist(), strict=False
+        ):
+            column.bounds = tuple(bounds)
         block, self._objective, self._knobs, self._rows = copies
         self._goal, self._conditions = self._objective.expr, [row.expr for row in self._rows]
         for objective in model.component_data_objects(pyo.Objective, active=True):
@@ -69,7 +83,8 @@ class PyomoSolver(Backend):
         with pyomo_turn():
             self._update(query)
             ending = self._run(query, self._objective)
-            if ending.status is Status.UNBOUNDED and not self.local:  # or else infeasible
+            # Solvers of the Ipopt kind do not mix it up with infeasible.
+            if ending.status is Status.UNBOUNDED and self._driver.family.takes_integers:
                 check = self._run(query, self._nothing)
                 if check.status is Status.UNBOUNDED:
                     return Outcome(Status.INFEASIBLE)
@@ -133,3 +148,18 @@ class PyomoSolver(Backend):
 
     def close(self) -> None:
         self._driver.close()
+
+
+def _rescale(copies: list[Any], problem: Problem) -> None:
+    """Gives the copies of the problem's rows an ordinary size."""
+    try:
+        batch = Batch(problem)
+    except ModelError:  # the solver may take what we cannot evaluate
+        return
+    scales = scales_of_rows(batch(points_near(problem))[1], batch.lower, batch.upper)
+    for row, scale in zip(copies, scales.tolist(), strict=True):
+        # Scaling a big-M down would hide the other terms of its row.
+        if scale > 1 or (scale < 1 and not problem.integer.any()):
+            low, high = (None if side is None else scale * side for side in (row.lb, row.ub))
+            body = scale * row.body
+            row.set_value(body == low if row.equality else (low, body, high))

@@ -13,13 +13,11 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats, Ints
 from pyomo_moo.derivatives.graph import Graph
 from pyomo_moo.derivatives.kinks import KinkTranslator
-from pyomo_moo.derivatives.nearby import points_near
+from pyomo_moo.derivatives.nearby import points_near, scales_of_rows
 from pyomo_moo.derivatives.quadratic import Gatherer
 from pyomo_moo.derivatives.symbolic import SX, Compiled
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.linear import bound_value
-
-_SMALL_ROW, _LARGE_ROW = 2.0**-7, 2.0**14  # rows between these sizes are left as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,14 +110,7 @@ class Nlp:
         rows, points = _graph(translator).values("rows", [g]), points_near(self._problem)
         points = np.pad(points, [(0, 0), (0, rows.function.nnz_in(0) - points.shape[1])])
         values = np.array([rows(point, 0.0)[0] for point in points])
-        known = np.isfinite(values)
-        values = np.where(known, values, np.where(known, values, -inf).max(axis=0))
-        with np.errstate(all="ignore"):
-            spread = np.median(np.abs(values - np.median(values, axis=0)), axis=0)
-            side = np.where(upper < inf, upper, lower)
-            reach = np.maximum(np.abs(values - side).max(axis=0), np.ptp(values, axis=0))
-            size = np.where(reach < _SMALL_ROW, reach, np.where(spread > _LARGE_ROW, spread, 1))
-            return np.where(size > 0, 2.0 ** -np.rint(np.log2(size)), 1.0)
+        return scales_of_rows(values, lower, upper)
 
     def case(
         self,

@@ -14,7 +14,7 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Query
 from pyomo_moo.backends.registry import BACKENDS
-from pyomo_moo.engine.verify import broken_rows
+from pyomo_moo.engine.linear_check import broken_rows
 from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.program import Instance
 

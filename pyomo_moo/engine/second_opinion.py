@@ -52,9 +52,8 @@ class SecondOpinion:
         """`first` gave the `outcome`, and was asked at the time `started`."""
         self._has_plan |= outcome.has_plan
         excess, cause = self._strain(outcome, first)
-        surprising = outcome.status is Status.UNBOUNDED or (
-            outcome.status is Status.INFEASIBLE and not self._has_plan
-        )
+        infeasible = outcome.status is Status.INFEASIBLE
+        surprising = outcome.status is Status.UNBOUNDED or (infeasible and not self._has_plan)
         if query.column_bounds or first.local or not (excess > 1 or surprising):
             return outcome
         if outcome.status is Status.STOPPED and not query.gap:
@@ -78,7 +77,7 @@ class SecondOpinion:
         """How many times beyond what a solver is trusted with this solve is, and why."""
         program = self._program
         if program is None:
-            return 0.0, ""
+            return self._auxiliary.problem.strain
         excess, cause = program.integer_strain if self._auxiliary.is_integer else program.strain
         if program.is_scaled and (
             outcome.status is Status.FAILED or not isinstance(backend, LinearBackend)

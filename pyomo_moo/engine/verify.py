@@ -5,44 +5,45 @@ that does not exist. Where rounding breaks a solution, we branch on the culprit 
 """
 
 from dataclasses import replace
-from math import inf, isnan, nan
+from math import inf, isfinite, isnan, nan
 from time import perf_counter
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pyomo_moo import tolerances
-from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.linear import with_column_bounds
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
-from pyomo_moo.errors import MooError
-from pyomo_moo.problem.program import Instance, Program
+from pyomo_moo.engine.linear_check import LinearCheck
+from pyomo_moo.errors import ModelError, MooError
 
 _MOST_BRANCHES = 400
-_ROUNDING = 1e-15
+
+_nonlinear_checks: WeakKeyDictionary[Backend, Any] = WeakKeyDictionary()
 
 
 def solve_verified(backend: Backend, query: Query) -> Outcome:
-    if not backend.auxiliary.is_linear:
+    if (check := _check_for(backend)) is None:
         return _attempt(backend, query)
-    program = backend.auxiliary.program
     deadline = perf_counter() + query.time_limit
     # Each node has its parent's bound; `floor` is the least bound of the finished ones.
     nodes, best, floor = [(query, -inf)], Outcome(Status.INFEASIBLE), inf
     for _ in range(_MOST_BRANCHES):
         node, bound = nodes.pop()
         outcome = _attempt(backend, replace(node, time_limit=max(deadline - perf_counter(), 1e-6)))
-        bound = float(np.fmax(bound, program.sign * outcome.bound))
+        bound = float(np.fmax(bound, check.sign * outcome.bound))
         if outcome.status is Status.STOPPED:
-            outcome.bound = program.sign * min(floor, bound, *(least for _, least in nodes))
-            return _salvaged(program, query, outcome, best)
+            least = min(floor, bound, *(least for _, least in nodes))
+            stopped = Outcome(Status.STOPPED, bound=check.sign * least, message=outcome.message)
+            found = [x for x in (*outcome.incumbents, outcome.x, best.x) if len(x)]
+            return check.best_of(query, found, stopped)
         if outcome.optimal:
             branches: list[Query] | None = []
-            if not (best.optimal and program.sign * (outcome.value - best.value) >= 0):
-                branches = _check(program, node, outcome, backend.precision)
+            if not (best.optimal and check.sign * (outcome.value - best.value) >= 0):
+                branches = check.check(node, outcome)
                 if branches is None:
                     return Outcome(Status.FAILED, message=f"{backend.name} broke a constraint")
                 nodes += [(branch, bound) for branch in branches]
-                outcome.incumbents = _sound(program, query, outcome.incumbents)
+                outcome.incumbents = check.sound(query, outcome.incumbents)
                 best = outcome if outcome.optimal and not branches else best
             if outcome.optimal and not branches:
                 floor = min(floor, bound)
@@ -51,25 +52,32 @@ def solve_verified(backend: Backend, query: Query) -> Outcome:
         if not nodes:
             if not best.optimal:
                 return best
-            best.bound = program.sign * floor if floor > -inf else nan
-            return _evaluated(program, best)
+            best.bound = check.sign * floor if floor > -inf else _unknown(best.bound)
+            return check.evaluated(best)
     return Outcome(
         Status.FAILED,
         message=f"{backend.name}'s solutions do not survive rounding; rescale the model",
     )
 
 
-def _salvaged(program: Program, query: Query, stopped: Outcome, best: Outcome) -> Outcome:
-    """A stopped outcome with those of its solutions that stand, the best of them as `x`."""
-    found = [x for x in (*stopped.incumbents, stopped.x, best.x) if len(x)]
-    instance = program.at(query.knobs)
-    found = sorted(_sound(program, query, found), key=lambda x: -float(instance.cost @ x))
-    outcome = Outcome(Status.STOPPED, bound=stopped.bound, message=stopped.message)
-    if not found:
-        return outcome
-    *outcome.incumbents, outcome.x = found
-    outcome.value = program.sign * float(instance.cost @ outcome.x + instance.offset)
-    return _evaluated(program, outcome)
+def _unknown(bound: float) -> float:
+    """An infinite bound is kept, since by that a backend says that its answer is local."""
+    return nan if isfinite(bound) else bound
+
+
+def _check_for(backend: Backend) -> Any:
+    """None for a continuous nonlinear model, and for one that only its solver can evaluate."""
+    auxiliary = backend.auxiliary
+    if auxiliary.is_linear:
+        return LinearCheck(auxiliary.program, backend.precision)
+    if auxiliary.is_integer and backend not in _nonlinear_checks:
+        from pyomo_moo.engine.nonlinear_check import NonlinearCheck
+
+        try:
+            _nonlinear_checks[backend] = NonlinearCheck(auxiliary)
+        except ModelError:
+            _nonlinear_checks[backend] = None
+    return _nonlinear_checks.get(backend)
 
 
 def _attempt(backend: Backend, query: Query) -> Outcome:
@@ -88,74 +96,3 @@ def _attempt(backend: Backend, query: Query) -> Outcome:
     if outcome.optimal and isnan(outcome.bound) and backend.exact and not query.gap:
         outcome.bound = outcome.value
     return outcome
-
-
-def _sound(program: Program, query: Query, solutions: list[Floats]) -> list[Floats]:
-    if not solutions:
-        return solutions
-    instance = program.at(query.knobs)
-    rounded = [
-        np.clip(np.where(program.integer, np.rint(x), x), instance.lower, instance.upper) + 0.0
-        for x in solutions
-        if x.shape == instance.cost.shape and np.isfinite(x).all()
-    ]
-    return [x for x in rounded if not len(broken_rows(program, instance, x))]
-
-
-def _evaluated(program: Program, outcome: Outcome) -> Outcome:
-    (costs, constants), (user_costs, user_constants) = program.objectives, program.user_objectives
-    x = outcome.x[: costs.shape[1]]
-    outcome.y, outcome.f = costs @ x + constants, user_costs @ x + user_constants
-    return outcome
-
-
-def _check(
-    program: Program, query: Query, outcome: Outcome, precision: float
-) -> list[Query] | None:
-    """Rounds the outcome. Gives no branches if it stands, and None if nothing can mend it."""
-    instance, raw = with_column_bounds(program.at(query.knobs), query), outcome.x
-    if not np.isfinite(raw).all():
-        return None
-    x = np.clip(np.where(program.integer, np.rint(raw), raw), instance.lower, instance.upper) + 0.0
-    outcome.x = x
-    broken = broken_rows(program, instance, x)
-    if not program.integer.any():
-        return None if len(broken) else []
-    value = instance.cost @ x + instance.offset
-    drift = value - program.sign * outcome.value
-    # On a lattice a whole step matters, however large the value.
-    allowed = tolerances.RESOLUTION * (1 + abs(value))
-    if not instance.cost[~program.integer].any():
-        allowed = min(allowed, 0.25)
-        drift = max(drift - precision * abs(value), float(instance.cost @ (x - raw)))
-    outcome.value = program.sign * value
-    if not len(broken) and drift <= allowed:
-        return []
-    involved = abs(instance.matrix[broken]).sum(axis=0) if len(broken) else np.abs(instance.cost)
-    weights = involved * (program.integer & (instance.lower < instance.upper))
-    if not weights.any():  # nothing is left to branch on
-        if len(broken) and involved[~program.integer].any():
-            return None
-        if len(broken):
-            outcome.status = Status.INFEASIBLE
-        return []
-    j = int(np.argmax(weights * (np.abs(x - raw) + 1e-15)))
-    parts = [(instance.lower[j], x[j] - 1), (x[j] + 1, instance.upper[j]), (x[j], x[j])]
-    return [
-        replace(query, column_bounds={**query.column_bounds, j: part}, start=None)
-        for part in parts
-        if part[0] <= part[1]
-    ]
-
-
-def broken_rows(program: Program, instance: Instance, x: Floats) -> np.ndarray:
-    activity = instance.matrix @ x
-    excess = np.maximum(instance.row_lower - activity, activity - instance.row_upper)
-    suspects = np.flatnonzero(excess > program.slack)
-    if not len(suspects):
-        return suspects
-    # Whole numbers add up exactly; only continuous terms carry the solver's error.
-    error = np.abs(x) * np.where(program.integer, _ROUNDING, tolerances.FEASIBILITY)
-    return suspects[
-        excess[suspects] > program.slack[suspects] + abs(instance.matrix[suspects]) @ error
-    ]

@@ -26,6 +26,7 @@ from pyomo_moo.problem.conditioning import (
 )
 from pyomo_moo.problem.lattice import common_step, on_integers
 from pyomo_moo.problem.linear import LinearForm, RowCompiler, bound_value
+from pyomo_moo.problem.linear_rows import conditioned_rows
 from pyomo_moo.problem.objectives import Criterion, read_objectives
 from pyomo_moo.problem.sos import Sos, implied_bounds, is_plain, members_of, with_binaries
 from pyomo_moo.problem.worst import add_worst_values
@@ -70,6 +71,8 @@ class Problem:
     # the user's worst values, and stands for the model's `replaced` SOS constraints.
     additions: Any = None
     replaced: tuple[Any, ...] = ()
+    # For a nonlinear integer model, a Block with those of `constraints` that are in better units.
+    rewritten: Any = None
     strain: Strain = _NO_STRAIN  # of a nonlinear model's linear rows
 
     @property
@@ -165,6 +168,11 @@ class Problem:
         signed = replace(
             signed, lower=finite_or_infinite(self.lower), upper=finite_or_infinite(self.upper)
         )
+        if signed.linear is None and signed.integer.any():
+            bounds = signed.lower, signed.upper
+            return replace(
+                signed, **conditioned_rows(self.constraints, self.variables, bounds, self.integer)
+            )
         if signed.linear is None:
             return signed
         free = without_fixed(signed.linear, signed.lower, signed.upper)

@@ -190,3 +190,23 @@ def test_a_checkpoint_is_not_replayed_in_other_units(tmp_path, monkeypatch):
         moo.solve(model, checkpoint=tmp_path / "run")
     assert_complete(model, lp_model(1, 2)[1], checkpoint=tmp_path / "run")
     assert moo.solve(model, checkpoint=tmp_path / "run").stats.solves == 0
+
+
+@pytest.mark.parametrize(("size", "constant"), [(1e-7, 0), (1e9, 0), (1, 1e10)])
+def test_a_nonlinear_integer_objective_in_any_units(size, constant):
+    m = pyo.ConcreteModel()
+    m.v = pyo.Var([0, 1], domain=pyo.Integers, bounds=(0, 1e6))
+    m.least = pyo.Constraint(expr=(2e-9, 1e-9 * (m.v[0] + m.v[1]), 8e-9))
+    m.total = pyo.Objective(expr=m.v[0] + m.v[1], sense=pyo.maximize)
+    m.loss = pyo.Objective(expr=size * (m.v[0] ** 2 + m.v[1] ** 2) + constant)
+    found = (moo.solve(m).objectives - [0, constant]) / [1, size]
+    assert_same_points(found, [[n, (n // 2) ** 2 + (n - n // 2) ** 2] for n in range(2, 9)])
+
+
+def test_a_beam_with_its_deflection_in_metres():
+    m = pyo.ConcreteModel()
+    m.h, m.b = pyo.Var(domain=pyo.Integers, bounds=(10, 40)), pyo.Var(bounds=(2, 10))
+    m.mass = pyo.Objective(expr=0.27 * m.h * m.b)
+    m.deflection = pyo.Objective(expr=1e3 / (48 * 7e10 * m.b * m.h**3 * 1e-8 / 12))
+    front = moo.solve(m, tolerance=0.3)
+    assert front.objectives["mass"].iloc[[0, -1]].tolist() == pytest.approx([5.4, 108], rel=1e-3)

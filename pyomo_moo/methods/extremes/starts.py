@@ -1,6 +1,7 @@
 """Where a local solver starts, and how large the objectives are around there."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Number
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -20,6 +21,7 @@ _DEFAULT_COUNTS = ((200, 8, 32), (2000, 3, 8), (np.inf, 1, 1))
 # Where a bound is missing, starts reach this many times the initial value's size from it.
 _OPEN_REACH = 5.0
 _SPARES = 2
+_FAR_LEVEL = 1e3  # an objective this many of its sizes from zero is shifted there
 
 _sizes: WeakKeyDictionary[Problem, Floats] = WeakKeyDictionary()
 
@@ -108,8 +110,23 @@ def _sampled(problem: Problem) -> Floats:
 
 def conditioned(problem: Problem) -> Problem:
     """A nonlinear problem with its objectives divided by their typical sizes."""
+    if problem.linear is None and problem.integer.any():
+        return _conditioned_for_integers(problem)
     if problem.linear is not None or (typical_sizes(problem) == 1).all():
         return problem
     scaled = problem.mapped(np.diag(1 / typical_sizes(problem)))
+    _sizes[scaled] = np.ones(problem.size)
+    return scaled
+
+
+def _conditioned_for_integers(problem: Problem) -> Problem:
+    """One step of an integer must stay in sight, however wide its bounds or large the values."""
+    centre = centre_of(problem)
+    reach = np.maximum(np.abs(centre), 1)
+    box = np.maximum(problem.lower, centre - reach), np.minimum(problem.upper, centre + reach)
+    near = replace(problem, lower=box[0], upper=box[1])
+    sizes = np.minimum(typical_sizes(near), typical_sizes(problem))
+    levels = np.ma.median(np.ma.masked_invalid(_sampled(near)), axis=0).filled(0) / sizes
+    scaled = problem.mapped(np.diag(1 / sizes), np.where(np.abs(levels) > _FAR_LEVEL, -levels, 0))
     _sizes[scaled] = np.ones(problem.size)
     return scaled

@@ -9,6 +9,7 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.extremes.payoff import best_alone, payoff_rows
+from pyomo_moo.methods.extremes.starts import conditioned
 from pyomo_moo.problem.problem import Problem, read_problem
 from pyomo_moo.problem.uta.alternatives import (
     Evidence,
@@ -75,7 +76,7 @@ def _match_objectives(problem: Problem, names: list[str]) -> Mapping[str, int]:
 
 def _extremes(run: Run, problem: Problem) -> list[Floats]:
     """Outcomes that span the ranges (5), or the payoff table's where a worst is out of reach."""
-    oracle = run.open(EpsilonConstraint.auxiliary(problem.minimised()))
+    oracle = run.open(EpsilonConstraint.auxiliary(conditioned(problem.minimised())))
     if problem.linear is None:  # the worst of a concave objective is not a convex problem
         return [outcome.f for outcome in payoff_rows(oracle)]
     outcomes = list(best_alone(oracle))
