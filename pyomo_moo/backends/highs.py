@@ -176,6 +176,7 @@ class Highs(LinearBackend):
         if query.with_leeway and basis is not None:
             assert self._loaded is not None
             costs = self.program.objectives[0]
+            costs = costs * self.program.units[: costs.shape[1]]
             outcome.leeway = highs_basis.leeway(
                 self._highs, self._loaded, basis, outcome.x, outcome.duals, costs
             )

@@ -1,7 +1,6 @@
 """The part that in-process LP and MILP backends share: passing on only what changed."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -126,7 +125,10 @@ class LinearBackend(Backend):
         relaxed = instance._replace(
             lower=np.where(below, -inf, lower), upper=np.where(above, inf, upper)
         )
-        outcome = self._run(relaxed, replace(query, with_basis=False))
+        outcome = self._run(relaxed, query)
+        loose = (below | above) & np.isinf(relaxed.lower) & np.isinf(relaxed.upper)
+        if outcome.basis is not None and not np.isin(np.flatnonzero(loose), outcome.basis).all():
+            outcome.basis = None  # it leaves a column between bounds that the model has
         beyond = (
             outcome.has_plan and (below & (outcome.x < lower) | above & (outcome.x > upper)).any()
         )

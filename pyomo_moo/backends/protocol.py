@@ -52,7 +52,7 @@ class Query:
     time_limit : float
         In seconds.
     column_bounds : mapping
-        `{column: (lower, upper)}`: bounds that replace the model's own in this solve.
+        `{column: (lower, upper)}`: narrower bounds than the model's own, for this solve.
     with_basis : bool
         Whether `Outcome.basis` is wanted. A backend need not give it.
     gap : float

@@ -27,7 +27,7 @@ class LinearCheck:
         broken = broken_rows(program, instance, x)
         if not program.integer.any():
             return None if len(broken) else []
-        value = instance.cost @ x + instance.offset
+        value = float(instance.cost @ x + instance.offset)
         drift = value - program.sign * outcome.value
         # On a lattice a whole step matters, however large the value.
         allowed = tolerances.RESOLUTION * (1 + abs(value))

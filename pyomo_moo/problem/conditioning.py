@@ -19,7 +19,7 @@ from pyomo_moo.problem.tighten import propagated, reduced
 from pyomo_moo.problem.units import column_units, largest_by
 
 # A row is left alone while its unit is above the first, and some coefficient below the second.
-_SMALL, _LARGE, _LARGE_WHOLE, _LARGEST = 2.0**-6, 2.0**10, 2.0**20, 2.0**45
+_SMALL, _LARGE, _LARGEST = 2.0**-6, 2.0**10, 2.0**45
 _FAINT, _LIFT = 2.0**-20, 2.0**10  # solvers drop fainter entries, so the row is lifted a little
 _WORTH_REDUCING = 1e5
 _NOISE = 1e-14  # of a row's largest continuous coefficient
@@ -92,9 +92,10 @@ def condition(form: LinearForm, lower: Floats, upper: Floats, integer: Bools) ->
 
 
 def row_scaling(matrix: sparse.csr_array, units: Floats, integer: Bools) -> tuple[Floats, Floats]:
-    """The `row_factors` and the `slack` of further rows."""
+    """The `row_factors` and the `slack` of further rows, which may be caps on a lattice."""
     sizes = _sizes(matrix, units, integer)
-    return _row_factors(sizes), _slack(sizes, _row_factors(sizes))
+    factors = np.maximum(_row_factors(sizes), sizes.continuous == 0)
+    return factors, _slack(sizes, factors)
 
 
 def _slack(sizes: _Sizes, factors: Floats) -> Floats:
@@ -158,8 +159,7 @@ def _sizes(matrix: sparse.csr_array, units: Floats, integer: Bools) -> _Sizes:
 def _row_factors(sizes: _Sizes) -> Floats:
     unit, least = sizes.unit, np.where(sizes.least, sizes.least, 1.0)
     factors = np.where(unit < _SMALL, 1 / unit, 1.0)
-    large = least > np.where(sizes.continuous, _LARGE, _LARGE_WHOLE)
-    factors = np.where(large, np.where(sizes.continuous, 1.0, _LARGE) / least, factors)
+    factors = np.where(least > _LARGE, 1 / least, factors)
     lift = np.clip(_FAINT / (least * factors), 1.0, np.maximum(_LIFT / (unit * factors), 1.0))
     factors = np.minimum(factors * lift, _LARGEST / np.where(sizes.largest, sizes.largest, 1.0))
     return 2 ** np.rint(np.log2(factors))
