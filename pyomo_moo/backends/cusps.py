@@ -32,6 +32,12 @@ class Cusps:
             x = np.where(np.abs(x - place) < reach, place, x)
         return x
 
+    def differ(self, case: Case, softened: Case, x: Floats) -> bool:
+        """Whether the softness changes the model's slopes at `x`."""
+        counted = np.isfinite(case.row_lower) * 1.0 + np.isfinite(case.row_upper)
+        exact, soft = (self._nlp.lagrangian_slopes(each, x, counted) for each in (case, softened))
+        return not np.abs(exact - soft).max() <= _STEP * np.abs(soft).max()
+
     def find(self, case: Case, x: Floats) -> Bools:
         inward = np.where(x - case.lower > case.upper - x, -1, 1) * _sizes(case, x)
         here, aside = (self._curvatures(case, x + share * inward) for share in (1e-13, 10 * _NEAR))

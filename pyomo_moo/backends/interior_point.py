@@ -35,6 +35,10 @@ _COLD = {
 _SETTINGS: dict[str, dict[str, Any]] = {
     "cold": _COLD,
     "brief": _COLD | {"max_iter": 30},
+    # For a start that is nearly optimal, and may lie in a narrow valley.
+    "near": _COLD
+    | {"mu_init": 1e-5, "max_iter": 60}
+    | dict.fromkeys(("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"), 1e-5),
     "warm": _COLD
     | {"warm_start_init_point": "yes", "mu_init": 1e-6, "max_iter": 100}
     | {
@@ -55,6 +59,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "acceptable_tol": 1e4 * tolerances.NLP,
     },
 }
+_SETTINGS["sharpen"] = _SETTINGS["warm"] | {"max_iter": 12, "mu_init": 1e-9}
 # A bounded objective is a dense row, on which MUMPS's default analysis is slower than linear.
 _DENSE_ROWS = {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0}
 _LARGE = 20_000  # rows and columns
@@ -65,9 +70,10 @@ _SOLVED = (
 _HUGE = 1e15
 _NUDGE = 1e-2
 _MOST_REGIONS = 50
-_ROUNDED_TIP = 1e-14  # under the root of a norm, whose value it changes by 1e-7 at most
+# Added under every root: where a convex model has failed, and at first in any other.
+_ROUNDED_TIP, _BLUNTED_CUSP = 1e-14, 1e-10
 # Beside a cusp Ipopt circles until its limit, and a small model needs far fewer iterations.
-_SMALL, _ITERATIONS_WITH_ROOTS = 100, 150
+_SMALL, _SMALL_ITERATIONS, _ITERATIONS_WITH_ROOTS = 100, 300, 100
 
 # CasADi's expressions share their nodes, and opening a solver may swap the standard streams.
 BUILDING = threading.RLock()
@@ -129,8 +135,9 @@ class InteriorPoint(Backend):
         return self._prepared[settings]
 
     def _new_solver(self, options: dict[str, Any]) -> Any:
-        if self._cusps and sum(self.nlp.shape) < _SMALL:
-            options["max_iter"] = min(options["max_iter"], _ITERATIONS_WITH_ROOTS)
+        if sum(self.nlp.shape) < _SMALL:
+            most = _ITERATIONS_WITH_ROOTS if self._cusps else _SMALL_ITERATIONS
+            options["max_iter"] = min(options["max_iter"], most)
         if "tol" in self.options:
             options["compl_inf_tol"] = self.options["tol"]
         options |= self._output | self.options
@@ -151,44 +158,71 @@ class InteriorPoint(Backend):
         crossed = (case.lower > case.upper).any() or (case.row_lower > case.row_upper).any()
         if crossed or self.nlp.contradictory:
             return Outcome(Status.INFEASIBLE)
-        warm = query.multipliers is not None and len(query.multipliers) == sum(self.nlp.shape)
-        outcome = self.solve_case(case, query.multipliers if warm else None)
+        outcome = self.solve_case(case, query.multipliers)
         if (query.knobs[self.auxiliary.knob_slices.get("weight", slice(0))] < 0).any():
             outcome.bound = -self.nlp.sign * inf  # the worst of a convex function is no convex task
         return outcome
 
     def solve_case(self, case: Case, multipliers: Floats | None) -> Outcome:
+        """Empty `multipliers` say only that the start is nearly optimal."""
+        if self._cusps is None:
+            return self._insist(case, multipliers)
+        if self.convex:
+            outcome = self._insist(case, multipliers)
+            if outcome.status is not Status.FAILED:
+                return outcome
+            return self._exactly(case, self._insist(self.nlp.softened(case, _ROUNDED_TIP), None))
+        return self._on_cusps(case, case.start) or self._around_cusps(case, multipliers)
+
+    def _insist(self, case: Case, multipliers: Floats | None) -> Outcome:
+        """One way after another, until one settles the question."""
         none = np.zeros(sum(self.nlp.shape))
-        if self.local and (outcome := self._on_cusps(case, case.start)):
-            return outcome
         if self.nlp.tests and (outcome := self._walk(case, none)).optimal:
             return outcome
-        if multipliers is not None:
-            outcome = self._attempt("warm", case, multipliers)
+        if multipliers is not None and len(multipliers) in (0, len(none)):
+            warm = len(multipliers) > 0
+            outcome = self._attempt("warm" if warm else "near", case, multipliers if warm else none)
             if outcome.status in (Status.OPTIMAL, Status.STOPPED):
                 return outcome
         outcome = self._attempt("cold", case, none)
-        if outcome.status is not Status.FAILED:
-            return outcome
-        second = self._at_a_root(case, outcome.x) if self._cusps else None
-        second = second or self._attempt("rescue", replace(case, start=_nudged(case)), none)
-        if second.status is Status.FAILED:
-            return Outcome(Status.FAILED, message=outcome.message)
-        return second
+        if outcome.status is Status.FAILED:
+            second = self._attempt("rescue", replace(case, start=_nudged(case)), none)
+            return outcome if second.status is Status.FAILED else second
+        return outcome
 
-    def _at_a_root(self, case: Case, last: Floats) -> Outcome | None:
-        """A second try for a solve that may have failed, at `last`, on an infinite derivative."""
+    def _around_cusps(self, case: Case, multipliers: Floats | None) -> Outcome:
+        """Solves with every root blunted, and looks closer if that has mattered."""
         assert self._cusps is not None
-        if self.convex:
-            rounded = self.nlp.softened(case, _ROUNDED_TIP)
-            outcome = self._attempt("cold", rounded, np.zeros(sum(self.nlp.shape)))
-            if outcome.optimal:
-                x = np.pad(outcome.x, (0, self.nlp.kinks))
-                exact = self.nlp.sign * self.nlp.value(case, x)[0]
-                outcome.bound += exact - outcome.value
-                outcome.value, outcome.y = exact, self.nlp.objectives(x, case.parameters)[0]
-                return outcome
-        return self._on_cusps(case, self._cusps.snapped(case, last)) if len(last) else None
+        nlp, blunted = self.nlp, self.nlp.softened(case, _BLUNTED_CUSP)
+        outcome = self._insist(blunted, multipliers)
+        if outcome.status not in (Status.OPTIMAL, Status.FAILED):
+            return self._exactly(case, outcome)
+        x = np.pad(outcome.x, (0, len(case.start) - len(outcome.x)))
+        if outcome.optimal and not self._cusps.differ(case, blunted, x):
+            return self._exactly(case, outcome)
+        if held := self._on_cusps(case, self._cusps.snapped(case, x)):
+            return held
+        if outcome.multipliers is not None:
+            at = replace(case, start=x)
+            at = nlp.smoothed(at, x) or at
+            sharp = self.read(case, self.run(self._solver("sharpen"), at, outcome.multipliers))
+            if sharp.optimal:
+                return sharp
+        return self._exactly(case, outcome)
+
+    def _exactly(self, case: Case, outcome: Outcome) -> Outcome:
+        """An outcome of a softened case, with the values of `case` itself."""
+        if not outcome.has_plan:
+            return outcome
+        nlp, x = self.nlp, np.pad(outcome.x, (0, self.nlp.kinks))
+        (value, feasible), y = nlp.value(case, x), nlp.objectives(x, case.parameters)[0]
+        if not (feasible and isfinite(value + y.sum())):
+            status = Status.FAILED if outcome.optimal else outcome.status
+            return Outcome(
+                status, message=f"{self.engine}: a root has no derivative at its optimum"
+            )
+        value *= nlp.sign
+        return replace(outcome, value=value, bound=outcome.bound + value - outcome.value, y=y)
 
     def _on_cusps(self, case: Case, start: Floats) -> Outcome | None:
         """An optimum with those variables held that have no derivative at `start`."""
@@ -203,7 +237,10 @@ class InteriorPoint(Backend):
                 return outcome if outcome.status is Status.STOPPED else None
             loose = self._cusps.worth_moving(case, ending.x, ending.multipliers, held)
             if not loose.any():
-                return replace(outcome, multipliers=None, bound=-inf if self.convex else nan)
+                return replace(
+                    outcome,
+                    multipliers=None,
+                )
             held &= ~loose
         return None
 
@@ -238,7 +275,9 @@ class InteriorPoint(Backend):
             excess = nlp.sign * outcome.value - relaxed
             if outcome.optimal and excess <= tolerances.FEASIBILITY * (1 + abs(relaxed)):
                 return outcome
-            if outcome.status in (Status.INFEASIBLE, Status.STOPPED):
+            if outcome.status in (Status.INFEASIBLE, Status.STOPPED) or (
+                self._cusps and not outcome.optimal  # then the kinks were not the trouble
+            ):
                 return outcome
         return self.read(case, self.run(solver, case, multipliers))
 

@@ -50,7 +50,7 @@ class Newton:
     def run(self, case: Case, warm: Floats | None) -> Ending | None:
         nlp, x, width = self._nlp, case.start, len(case.start)
         lower, upper = np.append(case.lower, case.row_lower), np.append(case.upper, case.row_upper)
-        if warm is None:
+        if warm is None or len(warm) != len(lower):
             multipliers = np.isfinite(upper) * 1.0 - np.isfinite(lower)
         else:
             multipliers = np.where(np.isfinite(np.where(warm > 0, upper, lower)), warm, 0.0)

@@ -121,7 +121,7 @@ class ScipNonlinear(Backend):
             outcome = self._solve_globally(query)
             if outcome.message != _STALLED:
                 return outcome
-            self._local, self.exact = Branching(self.auxiliary, {}), False
+            self._local = Branching(self.auxiliary, {})
             query = replace(query, start=outcome.x if outcome.has_plan else query.start)
         self._local.interrupted = self.interrupted
         outcome = self._local.solve(replace(query, time_limit=deadline - perf_counter()))

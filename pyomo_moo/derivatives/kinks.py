@@ -6,6 +6,7 @@ An `Expr_if` has no such form, but is smooth as long as its condition is held tr
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import casadi
@@ -29,6 +30,7 @@ class KinkTranslator(Translator):
         self.epigraphs: list[SX] = []
         self.switches: list[SX] = []
         self.values: list[SX] = []
+        self.floors: list[float] = []  # the least that each can be
         self.rows: list[SX] = []
         self.owners: list[int] = []  # the kink of each row
         self.tests: list[SX] = []
@@ -52,7 +54,7 @@ class KinkTranslator(Translator):
         return casadi.if_else(verdict, verdict > 0, condition)
 
     def absolute(self, argument: SX) -> SX:
-        return self._lift(super().absolute(argument), [argument, -argument])
+        return self._lift(super().absolute(argument), [argument, -argument], 0.0)
 
     def maximum(self, *arguments: SX) -> SX:
         return self._lift(super().maximum(*arguments), arguments)
@@ -60,7 +62,8 @@ class KinkTranslator(Translator):
     def minimum(self, *arguments: SX) -> SX:
         return -self.maximum(*(-argument for argument in arguments))
 
-    def _lift(self, value: SX, branches: Sequence[SX]) -> SX:
+    def _lift(self, value: SX, branches: Sequence[SX], floor: float = -inf) -> SX:
+        self.floors.append(floor)
         epigraph, switch = casadi.SX.sym("t"), casadi.SX.sym("switch")
         self.owners += [len(self.epigraphs)] * len(branches)
         self.rows += [branch - epigraph for branch in branches]

@@ -63,7 +63,8 @@ class Nlp:
         g = casadi.vertcat(user_rows, block_rows, *kinks.rows, *kinks.tests)
         self.kinks, self._owners = len(kinks.epigraphs), np.array(kinks.owners, int)
         self.tests, self.has_roots = len(kinks.tests), kinks.has_roots
-        self.has_externals = bool(kinks.externals)
+        # A root of a kink's variable would be undefined below its floor.
+        self._floors = np.array(kinks.floors) if kinks.has_roots else -inf
         self.shape = g.numel(), self.width + self.kinks
         self._initial = np.append(
             problem.initial, np.array([v.value for v in auxiliary.variables], float)
@@ -165,7 +166,7 @@ class Nlp:
         lifted = Case(*(array.copy() for array in vars(case).values()))
         lifted.start[self.width :] = chosen * self._kinks(case.start, case.parameters)[0]
         lifted.parameters[-self.kinks :] = chosen
-        lifted.lower[self.width :] = np.where(chosen, -inf, 0)
+        lifted.lower[self.width :] = np.where(chosen, self._floors, 0)
         lifted.upper[self.width :] = np.where(chosen, inf, 0)
         lifted.row_upper[self.block_rows.stop + np.flatnonzero(chosen[self._owners])] = 0
         return lifted

@@ -161,6 +161,9 @@ class Oracle:
         outcome, auxiliary = answer.outcome, self.auxiliary
         if outcome.has_plan and not auxiliary.is_linear:
             outcome.f = auxiliary.problem.to_user(outcome.y)
+        if not auxiliary.is_linear and outcome.status is not Status.STOPPED:
+            # An answer without any bound is only local, whatever the solver can prove elsewhere.
+            self.local |= outcome.bound == -inf or (outcome.optimal and outcome.bound == inf)
         if outcome.doubt:
             self.exact, self.doubt = False, self.doubt or outcome.doubt
         if self.enclosure:

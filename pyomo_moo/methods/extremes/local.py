@@ -1,6 +1,7 @@
 """Epsilon-constraint solves with a solver whose optima are local and whose failures are many."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from math import inf
@@ -16,15 +17,17 @@ from pyomo_moo.engine.stop import Failure
 from pyomo_moo.errors import InfeasibleError, UnboundedError
 from pyomo_moo.methods.extremes.sampler import Plans, Sampler
 from pyomo_moo.methods.extremes.starts import Starts, typical_sizes
-from pyomo_moo.results.indicators import spread
+from pyomo_moo.results.indicators import nondominated, spread
 
 _TILTS = (tolerances.FLAT, 1e2 * tolerances.FLAT, 1e4 * tolerances.FLAT)
 _LESSER_TILTS = tuple(tolerances.FLAT / 100**i for i in range(1, 5))
 _EASINGS = (1e-10, 1e-8, 1e-6)
 _SHARPER = 1e4
-_MOST_FAILURES = 2
+_MOST_FAILED_STARTS, _MOST_FAILURES = 2, 12
 _DISTINCT = 1e-4  # two optima that differ by this are two local optima
 UNPOLISHED = "a sample that the solver could not improve on"
+
+NEARLY_OPTIMAL = np.zeros(0)  # as a query's multipliers, it keeps Ipopt near its start
 
 _samplers: WeakKeyDictionary[Oracle, Sampler | None] = WeakKeyDictionary()
 
@@ -37,6 +40,8 @@ class LocalSearch:
         self.problem = oracle.auxiliary.problem
         self.starts = starts or Starts(self.problem, oracle.starts)
         self.scale = typical_sizes(self.problem)
+        self.solves = self._failures = 0  # a checkpoint's answers count too
+        self._allowed = inf
         self.units = np.eye(self.problem.size)
         self.free = np.full(self.problem.size, inf)
 
@@ -82,6 +87,16 @@ class LocalSearch:
         """Each objective's range, and 0 where that is only noise."""
         noise = self.oracle.precision * (1e-3 + 1e-4 * np.abs(points).max(axis=0))
         ranges = np.ptp(points, axis=0)
+        if self.sampler and len(points) <= self.problem.size:
+            # The optima alone can all be level in an objective in which the front is not.
+            y = self.sampler.plans.y
+            y = y[
+                nondominated(np.vstack([points - tolerances.RESOLUTION * self.scale, y]))[
+                    len(points) :
+                ]
+            ]
+            if len(y):
+                ranges = np.maximum(ranges, np.median(y, axis=0) - y.min(axis=0))
         return np.where(ranges > noise, ranges, 0.0)
 
     def query(
@@ -92,15 +107,43 @@ class LocalSearch:
         )
 
     def solve_all(self, queries: Iterable[Query]) -> list[Outcome]:
-        return list(self.oracle.solve_all(queries, may_fail=True))
+        return list(self.outcomes(self.oracle, queries))
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether the solver has failed so often that the samples must do without it."""
+        return self._failures > _MOST_FAILURES + self.solves / 5 and self.sampler is not None
+
+    def outcomes(self, oracle: Oracle, queries: Iterable[Query]) -> Iterator[Outcome]:
+        queries = list(queries)
+        answers = oracle.solve_all(queries, may_fail=True)
+        for _ in queries:
+            if self.hopeless:
+                yield Outcome(Status.FAILED, message=f"{oracle.name} fails too often")
+                continue
+            outcome = next(answers)
+            self.solves += 1
+            self._failures += outcome.status is Status.FAILED
+            if self._failures > self._allowed:
+                raise Failure(f"subproblems were not solved ({outcome.message})")
+            yield outcome
+
+    @contextmanager
+    def on_the_side(self, failures: float) -> Iterator[None]:
+        """For work that can be left undone: more than so many `failures` raise `Failure`."""
+        before, self._allowed = self._failures, self._failures + failures
+        try:
+            yield
+        finally:
+            self._failures, self._allowed = before, inf
 
     def scout(self, queries: Iterable[Query]) -> list[Outcome]:
         """As `solve_all`, for random starts. Where samples stand in, a few failures end them."""
         outcomes, failures = [], 0
-        for outcome in self.oracle.solve_all(queries, may_fail=True):
+        for outcome in self.outcomes(self.oracle, queries):
             outcomes.append(outcome)
             failures += outcome.status is Status.FAILED
-            if failures == _MOST_FAILURES and self.sampler and not self.starts.given:
+            if failures == _MOST_FAILED_STARTS and self.sampler and not self.starts.given:
                 break
         return outcomes
 
@@ -125,11 +168,12 @@ class LocalSearch:
         """The best outcome from all the starts, and from the best sample."""
         starts = self.starts.points if self.oracle.local else self.starts.points[:1]
         first = self.rival(weight, bound, [])
-        starts = [*more, *([first.x] if first else []), *starts]
-        outcomes = self.scout(self.query(weight, bound, start) for start in starts)
+        queries = [self.query(weight, bound, first.x, NEARLY_OPTIMAL)] if first else []
+        queries += [self.query(weight, bound, start) for start in (*more, *starts)]
+        outcomes = self.scout(queries)
         values = [outcome.value for outcome in outcomes if outcome.optimal]
         agreeing = sum(value <= min(values) + _DISTINCT for value in values)
-        if values and 2 * agreeing <= len(outcomes) == len(starts):
+        if values and 2 * agreeing <= len(outcomes) == len(queries):
             # An optimum that few starts lead to suggests a better one that none has led to.
             outcomes += self.scout(self.query(weight, bound, x) for x in self.starts.widen())
         elif not values:

@@ -61,7 +61,6 @@ class Sampler:
         self._starts = np.array(starts.points)
         self._row_sizes: Floats | None = None
         self._found: list[Plans] = [Plans(self._starts[:0], np.zeros((0, problem.size)))]
-        self.count = 0
 
     @classmethod
     def open(cls, problem: Problem, starts: Starts, check: Callable[[], None]) -> Self | None:
@@ -76,11 +75,14 @@ class Sampler:
 
     @property
     def plans(self) -> Plans:
+        self._sift()
+        return self._found[0]
+
+    def _sift(self) -> None:
         if len(self._found) > 1:
             plans = joined(self._found)
             plans = plans.at(nondominated(plans.y))
             self._found = [plans.at(_thinned(plans.y, _KEPT * (self._size - 1)))]
-        return self._found[0]
 
     def search(self, known: Plans | None = None) -> None:
         """Evolves fresh samples, together with the `known` plans, until they settle."""
@@ -101,20 +103,20 @@ class Sampler:
             )
             leaders, survivors = self._select(y, excess)
             self._found.append(Plans(x, y).at(leaders[leaders >= old]))
+            best = y[np.intersect1d(leaders, survivors)]
             x, y, excess = x[survivors], y[survivors], excess[survivors]
-            if not generation % 5 and (excess == 0).any():
-                if _gain(mark, y[excess == 0]) > _PROGRESS:
-                    mark, marked = y[excess == 0], generation
+            if not generation % 5 and len(best):
+                if _gain(mark, best) > _PROGRESS:
+                    mark, marked = best, generation
                 elif generation - marked >= patience:
                     break
             if not generation % 20:
-                self.plans  # noqa: B018 (sifts them)
+                self._sift()
             fresh = variation.children(x[:, self._free], children)
 
     def _evaluate(self, free: Floats) -> tuple[Floats, Floats, Floats]:
         """All variables, the objectives, and by how much the rows are broken."""
         x, y, rows = self._complete(np.where(self._integer, np.rint(free), free))
-        self.count += len(x)
         if self._row_sizes is None:
             sizes = np.ma.median(np.abs(np.ma.masked_invalid(rows)), axis=0) if rows.size else 1.0
             self._row_sizes = np.where(np.ma.filled(sizes, 0) > 0, np.ma.filled(sizes, 1), 1.0)
@@ -135,6 +137,9 @@ class Sampler:
                 ranks[feasible] = len(y)
                 ranks[feasible[distinct]] = moocore.pareto_rank(y[feasible[distinct]])
             survivors = np.lexsort((ranks, excess))[:_FEWEST_SURVIVORS]
+        if len(leaders) > 1:
+            scouts = _nearest_by_direction(_normalised(y[feasible], y[leaders]), _SURVIVORS // 2)
+            survivors = np.union1d(survivors, feasible[scouts])
         return leaders, survivors
 
 
@@ -150,11 +155,26 @@ def _thinned(y: Floats, most: int) -> Ints:
         return np.arange(len(y))
     places = np.log1p(_normalised(y, y))
     order, size = np.argsort(places.sum(axis=1)), y.shape[1]
-    mixer = np.sqrt(np.arange(2, 2 + size) + 0.1)  # makes one number of a cell's coordinates
     cells = 4 * most ** (1 / (size - 1))
-    while len(first := np.unique(np.floor(places[order] * cells) @ mixer, True)[1]) > most:
+    while len(first := _firsts(np.floor(places[order] * cells))) > most:
         cells *= 0.9 * (most / len(first)) ** (1 / (size - 1))
     return np.union1d(order[first], y.argmin(axis=0))
+
+
+def _nearest_by_direction(places: Floats, count: int) -> Ints:
+    """In each of about `count` directions from the best values, the nearest point.
+
+    It may be dominated, and still lead down a narrow way to a piece of the front.
+    """
+    size, lengths = places.shape[1], places.sum(axis=1) + 1e-300
+    order = np.argsort(lengths)
+    cells = np.floor(places[order] / lengths[order, None] * count ** (1 / (size - 1)))
+    return order[_firsts(cells)]
+
+
+def _firsts(cells: Floats) -> Ints:
+    """Of the rows that are equal, the first."""
+    return np.unique(cells @ np.sqrt(np.arange(cells.shape[1]) + 2.1), return_index=True)[1]
 
 
 def _gain(old: Floats, new: Floats) -> float:

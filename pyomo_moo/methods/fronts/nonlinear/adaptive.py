@@ -28,7 +28,7 @@ from pyomo_moo.results.indicators import spread
 _MARGIN = 0.82
 _SHALLOW = 1.05  # a search that finds no hole deeper than this many radii is the last
 _COARSEST, _FINER = 0.4, 1.6
-_MOST_ATTACKS = 8
+_MOST_ATTACKS, _SCOUTS = 8, 4
 
 
 class Adaptive(SmoothMethod):
@@ -117,7 +117,7 @@ class Adaptive(SmoothMethod):
         """Searches around the newest points until they show no hole, and then around all."""
         rays = self.rays
         known: set[Outcome] = set()
-        while True:
+        while not self.search.hopeless:
             self.run.check()
             points = rays.prune()
             rows = np.flatnonzero([outcome not in known for outcome in rays.found])
@@ -142,6 +142,8 @@ class Adaptive(SmoothMethod):
         if not self.search.oracle.local:
             starts.widen()
         origins = starts.points * self.problem.size
+        if self.search.sampler and not starts.given:  # the samples look wider, and never fail
+            origins = list(self._random.permutation(origins)[:_SCOUTS])
         weights = self._random.dirichlet(np.ones(self.problem.size), len(origins))
         targets = points.min(axis=0) + weights / weights.max(axis=1, keepdims=True)
         queries = [rays.query(*pair) for pair in zip(targets, origins, strict=True)]

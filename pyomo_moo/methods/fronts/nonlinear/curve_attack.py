@@ -53,9 +53,10 @@ class CurveAttack:
             x = np.array([knot.outcome.x[:width] for knot in members])
             self._sampler.search(Plans(x, np.array([knot.y for knot in members])))
             self.lead = float(leads(before, self._sampler.plans.y, self._tolerance).max(initial=0))
-            if not self._take_up():
+            if self._take_up():
+                mend()
+            elif self.lead <= self._tolerance:
                 return
-            mend()
 
     def _take_up(self) -> bool:
         """Polishes the samples that are ahead, the farthest first. True if one joined the curve."""

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.protocol import Outcome, Query, Status
-from pyomo_moo.methods.extremes.local import LocalSearch
+from pyomo_moo.methods.extremes.local import NEARLY_OPTIMAL, LocalSearch
 from pyomo_moo.methods.fronts.nonlinear.knots import Knot
 
 _SMALL_RATE = 1e-4  # below this, a multiplier is not far enough above the barrier's noise
@@ -43,6 +43,9 @@ class Probes:
         warm = near.outcome.multipliers if near and near.bounded == side else None
         return self.search.query(self._weight(side), self._bound(side, level), start, warm)
 
+    def from_sample(self, side: int, level: float, x: Floats) -> Query:
+        return self.search.query(self._weight(side), self._bound(side, level), x, NEARLY_OPTIMAL)
+
     def solve(self, side: int, level: float, starts: Sequence[Floats]) -> list[Outcome]:
         return self.meeting(side, level, [self.query(side, level, start) for start in starts])
 
@@ -61,7 +64,7 @@ class Probes:
         rival = search.rival(self._weight(side), self._bound(side, level), outcomes)
         if rival and (side, level) != self._last_rivalled:
             self._last_rivalled = side, level
-            outcomes += solved([self.query(side, level, rival.x)])
+            outcomes += solved([self.from_sample(side, level, rival.x)])
         return outcomes
 
     def required(self, outcomes: Sequence[Outcome], side: int) -> Outcome:

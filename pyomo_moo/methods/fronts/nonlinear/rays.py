@@ -75,14 +75,16 @@ class Rays:
         return self.query(stretch * target + low * radius / 2, start, warm, stretch)
 
     def solve_all(self, queries: Sequence[Query]) -> list[Outcome]:
-        return [*map(self._learn, queries, self.oracle.solve_all(queries, may_fail=True))]
+        return [*map(self._learn, queries, self.search.outcomes(self.oracle, queries))]
 
     def take(self, queries: Sequence[Query], points: Floats, spacing: float) -> None:
         """Keeps the outcomes that are `spacing` from the others, or that dominate one."""
         tree, fresh, count = KDTree(points), np.zeros((len(queries), points.shape[1])), 0
-        firsts = self.oracle.solve_all(queries, may_fail=True)
+        firsts = self.search.outcomes(self.oracle, queries)
         for query, first in zip(queries, firsts, strict=True):
-            outcome = self._learn(query, first) if first.optimal else self._again(query)
+            # Where there are samples, they show what a failure has left out.
+            settled = first.optimal or self.search.sampler
+            outcome = self._learn(query, first) if settled else self._again(query)
             if not outcome.optimal or self.is_beaten(outcome):
                 continue
             point = outcome.y / self.search.scale
@@ -97,7 +99,9 @@ class Rays:
         if self.search.sampler is None:
             return False
         y, scale = self.search.sampler.plans.y, self.search.scale
-        rivals = y[(y <= outcome.y + tolerances.NLP * scale).all(axis=1)]
+        limit = outcome.y + tolerances.NLP * scale
+        rivals = y[(y[:, 0] <= limit[0]) & (y[:, 1] <= limit[1])]
+        rivals = rivals[(rivals <= limit).all(axis=1)]
         return bool((rivals < outcome.y - tolerances.DISTINCT_POINTS * scale).any())
 
     def _again(self, query: Query) -> Outcome:

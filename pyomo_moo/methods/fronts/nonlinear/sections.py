@@ -30,6 +30,8 @@ from pyomo_moo.results.curve import Curve
 
 _FIRST_LEVEL = 1e-4  # of the range: at the optimum itself, a section has no interior
 _DUE = 0.12  # sections are traced once the points are this close, and so show where to start
+_EFFORT = 40  # solves for a section at a tolerance of 1
+_MOST_FAILURES, _MOST_LOST = 2, 3  # solves in one section, and whole sections
 _SAMPLES = 20  # of each cubic, to compare sections by
 
 
@@ -53,7 +55,7 @@ class Sections(Adaptive):
         self._rule = StepRule.read(self.tolerance, self.options)
         self._most = check_count(self.options["sections"], "method_options: sections", least=2)
         self._sections: list[Section] = []
-        self._traced = False
+        self._traced, self._lost = False, 0
         given = read_levels(self.options["levels"], problem)
         if set(given) - {0}:
             raise InputError(
@@ -90,7 +92,7 @@ class Sections(Adaptive):
         for _ in range(self._most - 2):
             pairs = list(pairwise(self._sections))
             differences = [self._difference(*pair) for pair in pairs]
-            if max(differences, default=0) <= 2 * self.tolerance:
+            if max(differences, default=0) <= 2 * self.tolerance or self._lost >= _MOST_LOST:
                 break
             lower, upper = pairs[int(np.argmax(differences))]
             self._trace((lower.level + upper.level) / 2)
@@ -101,20 +103,32 @@ class Sections(Adaptive):
         apart = max(KDTree(a).query(b, p=np.inf)[0].max() for a, b in ((one, other), (other, one)))
         return min(apart, 2 * ((upper.level - lower.level) / self.search.scale[0]) ** 0.5)
 
-    def _trace(self, level: float) -> None:
-        probes = Probes(self.search, [level])
-        tracer = Tracer(probes, self._rule, lambda _: None)
+    def _draw(self, tracer: Tracer, level: float) -> None:
+        probes, search = tracer.probes, self.search
+        enough = search.solves + _EFFORT / self.tolerance**0.25
+
+        def keep_to_effort() -> None:
+            if self._given is None and search.solves > enough:
+                raise Failure("it takes too many solves")
+
         within = [outcome for outcome in self.rays.found if outcome.y[0] <= level]
+        for side in 1, 0:
+            best = sorted(within, key=lambda outcome: outcome.y[2 - side])[:3]
+            starts = [outcome.x[: len(self.problem.variables)] for outcome in best]
+            # Random starts are of no use to a convex model, and samples are better.
+            starts += search.starts.points[: 2 if search.oracle.local and not search.sampler else 0]
+            outcomes = probes.solve(side, np.inf, starts or search.starts.points[:1])
+            tracer.add(probes.end(probes.required(outcomes, side), side), tolerances.RESOLUTION)
+        tracer.refine(keep_to_effort)
+
+    def _trace(self, level: float) -> None:
+        tracer = Tracer(Probes(self.search, [level]), self._rule, lambda _: None)
         try:
-            for side in 1, 0:
-                best = sorted(within, key=lambda outcome: outcome.y[2 - side])[:3]
-                starts = [outcome.x[: len(self.problem.variables)] for outcome in best]
-                outcomes = probes.solve(side, np.inf, starts + self.search.starts.points[:2])
-                end = probes.end(probes.required(outcomes, side), side)
-                tracer.add(end, tolerances.RESOLUTION)
-            tracer.refine()
+            with self.search.on_the_side(_MOST_FAILURES if self._given is None else np.inf):
+                self._draw(tracer, level)
         except Failure as failure:
             tracer.failure = str(failure)
+        self._lost += not len(tracer.knots)
         if tracer.failure:
             # The points between the sections cover this part of the front all the same.
             self.notes.append(f"A section has parts missing: {tracer.failure}.")

@@ -16,12 +16,15 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.fronts.base import Findings, Settings
+from pyomo_moo.methods.fronts.nonlinear.audit import audit
 from pyomo_moo.methods.fronts.nonlinear.curve_attack import CurveAttack
 from pyomo_moo.methods.fronts.nonlinear.knots import Knot, Knots, Measure
 from pyomo_moo.methods.fronts.nonlinear.probes import Probes
 from pyomo_moo.methods.fronts.nonlinear.smooth import SmoothMethod
 from pyomo_moo.methods.fronts.nonlinear.tracer import STEP_OPTIONS, StepRule, Tracer
 from pyomo_moo.problem.problem import Problem
+
+_MOST_AUDITS = 10
 
 
 class Spline(SmoothMethod):
@@ -54,12 +57,20 @@ class Spline(SmoothMethod):
         self._rescale()
         if sampler := self.search.sampler:
             self._attack = CurveAttack(tracer, sampler)
-        if not tracer.trace(self._report, self._rescale):
+        self._mend()
+        for _ in range(_MOST_AUDITS):
+            if not audit(tracer):
+                break
+            self._mend()
+        else:
             self.notes.append("Further starts kept finding better points; try more starts=.")
         if self._attack:
-            self._attack.run(lambda: tracer.mend(self._report, self._rescale))
+            self._attack.run(self._mend)
         if len(self._knots()) == 1:
             self.notes.append("The objectives do not conflict: one point is best in both.")
+
+    def _mend(self) -> None:
+        self._tracer.mend(self._report, self._rescale)
 
     def _end(self, k: int) -> Knot:
         corner = self.corners[k]

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.backends.protocol import Outcome
+from pyomo_moo.methods.extremes.local import NEARLY_OPTIMAL
 from pyomo_moo.methods.extremes.sampler import Plans, joined
 from pyomo_moo.methods.fronts.nonlinear.rays import Rays
 from pyomo_moo.results.indicators import nondominated
@@ -48,7 +49,7 @@ class SurfaceAttack:
         tree, targets = KDTree(points), plans.y / scale
         distances = tree.query(targets, p=inf)[0]
         rows, floor = _apart(targets, distances, radius), points.min(axis=0)
-        queries = [rays.aimed(targets[i], floor, radius, plans.x[i], None) for i in rows]
+        queries = [rays.aimed(targets[i], floor, radius, plans.x[i], NEARLY_OPTIMAL) for i in rows]
         farthest, fresh = float(distances[distances <= radius].max(initial=0)), targets[:0]
         for i, outcome in zip(rows, rays.solve_all(queries), strict=True):
             if not outcome.optimal or rays.is_beaten(outcome):

@@ -5,9 +5,8 @@ that is cut short leaves an even curve.
 """
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import ceil, inf, isnan
+from math import ceil, isnan
 from typing import Any, Self
 
 import numpy as np
@@ -27,7 +26,7 @@ _STEEP, _VERY_STEEP = 4.0, 300.0
 _ABSURD = 0.1  # of one range, as the price of a step of the solver's precision in the other
 _MOST_TRIES = 5
 _MOST_IDLE_SPLITS = 100
-_MOST_AUDITS = 10
+_MOST_MENDINGS = 10
 
 
 @dataclass(frozen=True)
@@ -97,6 +96,11 @@ class Tracer:
         """Adds knots until each interval is within the tolerance, or has been given up."""
         most = idle = 0
         while idle < _MOST_IDLE_SPLITS and (waiting := self._waiting()):
+            if self.search.hopeless:
+                self._causes[waiting[0][:2]] = (
+                    "the solver fails on most of this model's subproblems"
+                )
+                break
             self.search.oracle.expect(q for interval in waiting for q in self._plan(interval)[2])
             pair, plan = waiting[0][:2], self._plan(waiting[0])
             self._tries[pair] = self._tries.get(pair, 0) + 1
@@ -111,7 +115,8 @@ class Tracer:
             i for i in self._too_coarse() if i.error > self.rule.tolerance or i[:2] in self._causes
         ]
         unsolved = "the solver's answers on a part of the front contradict each other"
-        self.failure = self._causes.get(stuck[0][:2], unsolved) if stuck else None
+        causes = [self._causes[i[:2]] for i in stuck if i[:2] in self._causes]
+        self.failure = (causes or [unsolved])[0] if stuck else None
 
     def _too_coarse(self) -> list[Interval]:
         return [
@@ -247,8 +252,7 @@ class Tracer:
         found = self.search.best(probes.solve(side, level, blends + starts))
         if not self._beats(found, end, 1 - side, 2 * self._margin):
             return False
-        if self.add(knot := probes.knot(found, side, level, abs(beyond.y - end.y)[side] / scale)):
-            self._challenge(knot)
+        self.follow(found, side, level, abs(beyond.y - end.y)[side] / scale)
         return True
 
     def _neighbour(self, knot: Knot, side: int) -> Knot | None:
@@ -259,57 +263,22 @@ class Tracer:
 
     def take_up(self, x: Floats, y: Floats, reach: float) -> bool:
         """Polishes a plan that is ahead of the curve. True if that gave a knot."""
+        probes, limit = self.probes, y + self._margin * self.knots.scale
         for side in 0, 1:
-            best = self.search.best(self.probes.solve(side, y[side], [x]))
-            if (
-                best.optimal
-                and best.y[1 - side] <= y[1 - side] + self._margin * self.knots.scale[1 - side]
-            ):
-                with suppress(Failure):
-                    if self.add(knot := self.probes.knot(best, side, y[side], reach)):
-                        self._challenge(knot)
-                        return True
+            best = self.search.best(
+                probes.meeting(side, y[side], [probes.from_sample(side, y[side], x)])
+            )
+            if best.optimal and (best.y <= limit).all() and self.follow(best, side, y[side], reach):
+                return True
         return False
 
-    def audit(self) -> bool:
-        """Solves from every start, each at a level of its own. True if that improved the curve."""
-        if not self.search.oracle.local or len(self.knots) < 2:
-            return False
-        probes, starts, members = self.probes, self.search.starts, self.knots.members
-        first, last = members[0].y, members[-1].y
-        count = len(starts.points)
-        fractions = (starts.random.permutation(count) + starts.random.random(count)) / count
-        levels = first[0] + (0.02 + 0.98 * fractions) * (last[0] - first[0])
-        outcomes = self.search.scout(
-            probes.query(0, level, start)
-            for level, start in zip(levels, starts.points, strict=True)
-        )
-        if not (self.search.sampler or any(outcome.optimal for outcome in outcomes)):
-            probes.required(probes.solve(0, levels[0], [k.outcome.x for k in members[:2]]), 0)
-        improved, agreeing = False, 0
-        for level, outcome in zip(levels, outcomes, strict=False):
-            lead = self._lead(outcome.y[-2:]) if outcome.optimal else 0.0
-            agreeing += outcome.optimal and lead == 0
-            if lead > 0 and self.add(knot := probes.knot(outcome, 0, level, 1 / count)):
-                self._challenge(knot)
-                improved = True
-        if improved or 2 * agreeing <= count == len(outcomes):
-            improved |= bool(starts.widen())
-        return self._mend_ends() or improved
+    def follow(self, outcome: Outcome, side: int, level: float, reach: float) -> bool:
+        """Makes a knot of an optimum on a new branch, and goes along that. True if it joined."""
+        if added := self.add(knot := self.probes.knot(outcome, side, level, reach)):
+            self._challenge(knot)
+        return added
 
-    def _lead(self, y: Floats) -> float:
-        """How far `y` is ahead of the curve, beyond the curve's own error; negative if behind."""
-        allowed = max(self.rule.tolerance, self.knots.gap()) * self.probes.scale
-        curve, points = self.knots.curve(inf), np.array([k.y for k in self.knots.members])
-
-        def height(x: float) -> float:
-            return float(np.fmin(curve(x), points[points[:, 0] <= x, 1].min(initial=inf)))
-
-        ahead = height(y[0] + allowed[0]) - allowed[1] - y[1]
-        behind = height(y[0] - allowed[0]) + allowed[1] - y[1]
-        return (ahead if ahead > 0 else min(behind, 0)) / self.probes.scale[1]
-
-    def _mend_ends(self) -> bool:
+    def mend_ends(self) -> bool:
         """A knot that has overtaken an end is followed to the new end."""
         mended = False
         for side, i in (1, 0), (0, -1):
@@ -319,21 +288,12 @@ class Tracer:
 
     def mend(self, report: Callable[[], None], rescale: Callable[[], None]) -> None:
         self.refine(report)
-        for _ in range(_MOST_AUDITS):
-            if not self._mend_ends():
+        for _ in range(_MOST_MENDINGS):
+            if not self.mend_ends():
                 break
             self.refine(report)
         rescale()
         self.refine(report)
-
-    def trace(self, report: Callable[[], None], rescale: Callable[[], None]) -> bool:
-        """Refines and audits in turn. False if the audits never ceased to find better points."""
-        for _ in range(_MOST_AUDITS):
-            self.mend(report, rescale)
-            if not self.audit():
-                return True
-        self.refine(report)
-        return False
 
 
 def _blend(left: Knot, right: Knot, fraction: float) -> Floats:

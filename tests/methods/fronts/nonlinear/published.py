@@ -295,8 +295,16 @@ def two_bar_truss():
         volume = x[0] * m.sqrt(16 + x[2] ** 2) + x[1] * m.sqrt(1 + x[2] ** 2)
         return [volume, x[3]]
 
+    def candidates():
+        """Both bars are at the stress limit. The height is 2 until one bar is at its thickest."""
+        height = np.linspace(2, 3, 2001)
+        limit = np.append(np.geomspace(1e3, 1e5, 20_001), 8000 * np.sqrt(1 + height**2) / height)
+        height = np.append(np.full(20_001, 2.0), height)
+        return [*(force / limit for force in stress([1, 1, height], np)), height, limit]
+
     bounds = [(1e-5, 0.01), (1e-5, 0.01), (1, 3), (1e3, 1e5)]
-    return Published(bounds, objectives, lambda x, m: [s / x[3] - 1 for s in stress(x, m)])
+    rows = lambda x, m: [s / x[3] - 1 for s in stress(x, m)]  # noqa: E731
+    return Published(bounds, objectives, rows, candidates)
 
 
 def four_bar_truss(x, m):
