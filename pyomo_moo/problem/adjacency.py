@@ -14,6 +14,8 @@ from pyomo_moo.arrays import Bools, Ints
 Bits = np.ndarray
 
 _FEW_RAYS, _FEW_PAIRS = 24, 60_000  # below these, comparing all pairs beats splitting further
+_FIRST_LARGEST, _FEW_SETS = 12, 64
+_CALL_WORK = 10_000  # a pass costs at least as much as comparing so many words
 _CHUNK = 250_000
 
 
@@ -54,11 +56,13 @@ def crossed_edges(
     found = [np.zeros((2, 0), int)]
     everyone = np.arange(len(tight))
     for first, second in _candidates(words, everyone[cut], everyone, dimension - 2, spend):
-        edge, doubtful = np.ones(len(first), bool), ~plain[first]
-        if doubtful.any():
-            common = words[:, first[doubtful]] & words[:, second[doubtful]]
-            edge[doubtful] = _maximal(first[doubtful], common, spend)
-        edge &= kept[second]
+        edge = kept[second]
+        starts = np.flatnonzero(np.diff(first, prepend=-1))
+        ends = np.append(starts[1:], len(first))
+        for i in np.flatnonzero(~plain[first[starts]]).tolist():
+            pairs = slice(starts[i], ends[i])
+            common = np.take(words, second[pairs], axis=1) & words[:, first[starts[i]], None]
+            edge[pairs] &= _maximal(common, spend)
         found.append(np.array([first[edge], second[edge]]))
     first, second = np.hstack(found)
     return first, second
@@ -101,27 +105,22 @@ def _shared(left: Bits, right: Bits) -> np.ndarray:
     return counts
 
 
-def _maximal(owner: Ints, common: Bits, spend: Callable[[int], None]) -> Bools:
-    """Marks the columns of `common` that lie within no larger one of the same `owner`.
+def _maximal(sets: Bits, spend: Callable[[int], None]) -> Bools:
+    """Marks the columns of `sets` that lie within no other. Of equal ones, one is marked.
 
-    Each pass takes every owner's largest column left, and strikes out those within it.
+    The largest few strike out most of the others, so they go first.
     """
-    sizes = np.bitwise_count(common).sum(axis=0, dtype=np.int64)
-    rows = np.argsort(owner * (sizes.max() + 1) - sizes)
-    owner, common, sizes = owner[rows], np.take(common, rows, axis=1), sizes[rows]
-    maximal = np.zeros(len(rows), bool)
-    starts = np.flatnonzero(np.diff(owner, prepend=-1))
-    lengths = np.diff(starts, append=len(rows))
+    maximal = np.zeros(sets.shape[1], bool)
+    rows = np.argsort(~np.bitwise_count(sets).sum(axis=0, dtype=np.uint16), kind="stable")
+    sets = np.take(sets[sets.any(axis=1)], rows, axis=1)
+    count = _FIRST_LARGEST
     while len(rows):
-        spend(common.size)
-        level = np.repeat(sizes[starts] == sizes[starts + lengths - 1], lengths)
-        maximal[rows[starts]] = maximal[rows[level]] = True
-        outside = np.zeros(len(rows), bool)
-        for word in common:
-            outside |= word & np.repeat(~word[starts], lengths) != 0
-        left = outside & ~level
-        lengths = np.add.reduceat(left, starts, dtype=int)
-        lengths, left = lengths[lengths > 0], np.flatnonzero(left)
-        starts = np.cumsum(lengths) - lengths
-        rows, common, sizes = rows[left], np.take(common, left, axis=1), sizes[left]
+        count = min(max(count, _FEW_SETS**2 // len(rows)), len(rows), _CHUNK // len(rows) + 1)
+        spend(count * sets.size + _CALL_WORK)
+        within = np.ones((count, len(rows)), bool)
+        for word in sets:
+            within &= word & ~word[:count, None] == 0
+        maximal[rows[:count]] = within[:, :count].argmax(axis=0) == np.arange(count)
+        left = np.flatnonzero(~within.any(axis=0))
+        rows, sets, count = rows[left], np.take(sets, left, axis=1), 2 * count
     return maximal

@@ -13,7 +13,7 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InputError
 from pyomo_moo.problem.objectives import objective_index, read_objectives
-from pyomo_moo.problem.rays import essential, extreme_rays, has_interior, to_floats, to_whole
+from pyomo_moo.problem.rays import Description, TooComplex, to_floats
 
 _NOT_POINTED = (
     "The cone is not pointed: it holds a whole line, so two different outcomes would each "
@@ -157,7 +157,9 @@ class Cone:
                 rows.append(high * unit[b] - unit[a])
         try:
             return cls.from_generators(rows)
-        except InputError:
+        except InputError as error:
+            if isinstance(error.__cause__, TooComplex):
+                raise
             raise InputError(
                 f"{_NOT_POINTED} Round a cycle of objectives, the bounds contradict each other "
                 "or leave a single rate. Widen them."
@@ -254,13 +256,20 @@ def _describe(given: Any, *, too_few: str, opposed: str) -> tuple[Floats, Floats
             "rows must be a table of finite numbers, with a column for each of two or more "
             f"objectives, not {given!r}."
         )
-    rows = [to_whole(row) for row in matrix]
-    rays, lines = extreme_rays(rows, matrix.shape[1])
-    if lines:
+    try:
+        cone = Description(matrix, matrix.shape[1])
+    except TooComplex as error:
+        raise InputError(
+            f"A cone of {len(matrix):,} rows in {matrix.shape[1]:,} dimensions is too complex: "
+            "converting between its generators and its inequalities would take more than some "
+            "seconds. Use fewer rows, or fewer objectives."
+        ) from error
+    if len(cone.lines):
         raise InputError(too_few)
-    if not has_interior(rows, rays):
+    if not cone.has_interior():
         raise InputError(opposed)
-    kept, derived = to_floats(essential(rows, rays)), to_floats(sorted(rays, reverse=True))
+    kept = to_floats(cone.essential_rows())
+    derived = to_floats(sorted(map(tuple, cone.rays), reverse=True))
     # Rows that are dependent but for rounding pass the exact tests.
     for table, message in ((kept, too_few), (derived, opposed)):
         balanced = table / np.abs(table).max(axis=0)

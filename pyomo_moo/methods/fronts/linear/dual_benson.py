@@ -5,6 +5,7 @@ The dual variant of Benson's algorithm (Ehrgott, Loehne and Shao, 2012), in the 
 approximation. Honours `tolerance`, `shortfall`, `max_points` and `time_limit`.
 """
 
+from functools import cached_property
 from math import nan
 
 import numpy as np
@@ -16,7 +17,7 @@ from pyomo_moo.methods.fronts.base import Findings
 from pyomo_moo.methods.fronts.linear import weight_space
 from pyomo_moo.methods.fronts.linear.hull import Hull
 from pyomo_moo.methods.fronts.linear.scales import Scales
-from pyomo_moo.methods.fronts.linear.updated_hull import UpdatedHull
+from pyomo_moo.methods.fronts.linear.updated_hull import UpdatedHull, Walls, walls_of
 from pyomo_moo.methods.fronts.linear.vertex_search import TIE_BREAK, VertexSearch
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.indicators import nondominated
@@ -29,10 +30,14 @@ class DualBenson(VertexSearch):
     _margin: Floats | None = None  # from the last round that measured every facet
     _grown_on: Scales | None = None
 
+    @cached_property
+    def _walls(self) -> Walls | None:
+        return walls_of(self.problem)
+
     def _new_hull(self) -> Hull:
         if self.problem.size < _MANY_OBJECTIVES:
             return super()._new_hull()
-        return UpdatedHull(self.scales, self.run.check)
+        return UpdatedHull(self.scales, self.run.check, self._walls)
 
     def _tie_break(self, weight: Floats) -> Floats | None:
         if self.problem.size < _MANY_OBJECTIVES:
@@ -62,7 +67,7 @@ class DualBenson(VertexSearch):
     def _measure(self, weights: Floats, levels: Floats, z: Floats) -> bool:
         """Solves for every facet, which gives the gap. False if none was too deep."""
         # The true ranges are at least these, so depths over them bound the gap.
-        spans = np.maximum(weights @ np.ptp(z, axis=0), tolerances.VERTEX)
+        spans = np.maximum(weights @ self.hull.upward(np.ptp(z, axis=0)), tolerances.VERTEX)
         deep: list[tuple[float, Floats, Outcome]] = []
         deepest, new = 0.0, z[:0]
         for i, weight in enumerate(weights):
@@ -96,7 +101,7 @@ class DualBenson(VertexSearch):
     def _grow_in_order(self) -> bool:
         """Builds the hull anew, and tries each facet as soon as it appears."""
         self._grown_on = self.scales
-        self.hull = hull = UpdatedHull(self.scales, self.run.check)
+        self.hull = hull = UpdatedHull(self.scales, self.run.check, self._walls)
         for weights, levels in hull.growing_facets(lambda: self.z):
             self._harvest(*self._open(weights, levels), self.z)
         return True

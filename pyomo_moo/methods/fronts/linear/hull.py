@@ -20,6 +20,9 @@ class Hull(Protocol):
 
     def vertices(self, z: Floats) -> Bools: ...
 
+    def upward(self, ranges: Floats) -> Floats:
+        """The direction, at most `ranges`, along which depths below the facets are measured."""
+
 
 class RebuiltHull:
     """Made anew by Qhull at each call, which is the quickest way for a few objectives."""
@@ -46,6 +49,9 @@ class RebuiltHull:
             weight = weights[depth.argmax()] + tolerances.VERTEX * scales.centre
             keep[rest[np.argmin(z[rest] @ weight)]] = True
         return keep
+
+    def upward(self, ranges: Floats) -> Floats:
+        return ranges
 
     def _are_vertices(self, z: Floats) -> Bools:
         noise = tolerances.NOISE + self._scales.noise.max()

@@ -5,26 +5,57 @@ A new point cuts that cone, and the double description method puts a ray on each
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats, Ints
 from pyomo_moo.methods.fronts.linear.scales import Scales
 from pyomo_moo.methods.fronts.linear.weight_space import least_values
 from pyomo_moo.problem import adjacency
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.problem.rays import Description, TooComplex, to_floats
 
 _WORDS_AT_A_TIME = 100_000
 
 
+class Walls(NamedTuple):
+    """For an ordering cone with more inequalities than the user has objectives.
+
+    Each inequality is an objective here, but many weights then stand for one weighting of the
+    user's. Those weightings are bounded by the cone's generators, and have far fewer facets.
+    """
+
+    dimension: int
+    directions: Floats  # the generators, as changes of the objectives
+    tight: Bools  # for each objective, the generators that leave it unchanged
+
+
+def walls_of(problem: Problem) -> Walls | None:
+    if problem.size == problem.user.size:
+        return None
+    try:
+        cone = Description(problem.mapping, problem.user.size)
+    except TooComplex:
+        return None
+    if len(cone.lines) or len(cone.essential_rows()) < problem.size:
+        return None
+    directions = to_floats(list(map(tuple, cone.rays))) @ problem.mapping.T
+    return Walls(problem.user.size, np.maximum(directions, 0), cone.tight.T)
+
+
 class UpdatedHull:
-    def __init__(self, scales: Scales, check: Callable[[], None]) -> None:
-        self._scales, self._check = scales, check
+    def __init__(self, scales: Scales, check: Callable[[], None], walls: Walls | None) -> None:
+        self._scales, self._check, self._walls = scales, check, walls
         self._size = size = len(scales.scale)
-        self._constraints = size
+        self._dimension = 1 + (walls.dimension if walls else size)
+        on_walls = walls.tight if walls else ~np.eye(size, dtype=bool)
+        self._constraints = on_walls.shape[1]
         # The first ray lowers the level for ever; the others are facets, whose weights sum to 1.
         self._rays: Floats = np.zeros((0, size + 1))
-        self._tight = adjacency.packed(np.vstack([np.ones(size, bool), ~np.eye(size, dtype=bool)]))
+        self._tight = adjacency.packed(np.vstack([np.ones(self._constraints, bool), on_walls]))
         self._point_bits: list[int] = []
 
     def facets(self, z: Floats) -> tuple[Floats, Floats]:
@@ -57,6 +88,15 @@ class UpdatedHull:
         self._point_bits[row] = bit
         return new
 
+    def upward(self, ranges: Floats) -> Floats:
+        if self._walls is None:
+            return ranges
+        # Only the cone's own directions are bounded by these facets.
+        ranges = np.maximum(ranges, tolerances.VERTEX)
+        shares = self._walls.directions / self._scales.scale / ranges
+        middle = (shares / shares.max(axis=1, keepdims=True)).sum(axis=0)
+        return ranges * middle / middle.max()
+
     def vertices(self, z: Floats) -> Bools:
         """A point is a vertex unless another lies on all the facets that it lies on."""
         self.facets(z)
@@ -88,7 +128,7 @@ class UpdatedHull:
         noise = self._scales.margin(rays[:, :-1]) / 2
         cut, kept = sides < -noise, sides > noise
         gone, stays = adjacency.crossed_edges(
-            tight, cut, kept, self._size + 1, lambda work: self._check()
+            tight, cut, kept, self._dimension, lambda work: self._check()
         )
         new = sides[stays, None] * rays[gone] - sides[gone, None] * rays[stays]
         new /= new[:, :-1].sum(axis=1, keepdims=True)
