@@ -8,7 +8,9 @@ from scipy.optimize import nnls
 from scipy.spatial import ConvexHull
 
 import pyomo_moo as moo
+from pyomo_moo.problem import rays
 from pyomo_moo.problem.cone import read_cone
+from tests.helpers import assert_same_points
 
 
 def as_set(rows):
@@ -141,3 +143,24 @@ def test_a_cone_survives_copying():
     cone = moo.Cone.from_generators([[2, -1], [-1, 2]])
     for twin in (copy.deepcopy(cone), pickle.loads(pickle.dumps(cone))):
         assert twin.inequalities.tolist() == cone.inequalities.tolist()
+
+
+def test_a_large_cone_has_qhulls_facets():
+    points = np.random.default_rng(0).integers(1000, size=(24, 6))
+    cone = moo.Cone.from_generators(np.column_stack([points, np.ones(24)]))
+    hull = ConvexHull(points)
+    assert (len(cone.inequalities), len(cone.generators)) == (
+        len(hull.equations),
+        len(hull.vertices),
+    )
+    normals = cone.inequalities / np.linalg.norm(cone.inequalities[:, :-1], axis=1, keepdims=True)
+    assert_same_points(normals, -hull.equations, 1e-6)
+
+
+def test_a_hopeless_cone_is_refused(monkeypatch):
+    monkeypatch.setattr(rays, "_MOST_WORK", 2e7)
+    with pytest.raises(moo.InputError, match="60 rows in 14 dimensions is too complex"):
+        moo.Cone.from_generators(np.random.default_rng(0).integers(1, 100, (60, 14)))
+    bounds = {(a, b): (0.2, 5 + a + b) for a in range(12) for b in range(a)}
+    with pytest.raises(moo.InputError, match="too complex"):
+        moo.Cone.from_tradeoffs(bounds, 12)
