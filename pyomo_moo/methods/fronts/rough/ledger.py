@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-_MEMORY = 0.85  # what is left of a kind's record after each slice of time that it has used
+_MEMORY = 0.8  # what is left of a kind's record after each of its solves
 
 
 class Ledger:
@@ -24,9 +24,7 @@ class Ledger:
             ),
         )
 
-    def record(self, kind: str, gain: float, slices: float) -> None:
-        """`slices` is the time taken, in that of small MILPs."""
-        self._spent[kind] += slices
-        memory = _MEMORY ** max(slices, 0.5)
-        self._gain[kind] = memory * self._gain[kind] + gain
-        self._recent[kind] = memory * self._recent[kind] + slices
+    def record(self, kind: str, gain: float, seconds: float) -> None:
+        self._spent[kind] += seconds
+        self._gain[kind] = _MEMORY * self._gain[kind] + gain
+        self._recent[kind] = _MEMORY * self._recent[kind] + seconds

@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from pyomo_moo.arrays import Floats
+from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.backends.protocol import Outcome, Query
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.rough.neighbourhood import Neighbourhood
@@ -15,9 +15,11 @@ from pyomo_moo.methods.fronts.rough.walk import Walk
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 
 _TIE_BREAK = 1e-3
-_WHOLE_SLICES, _WHOLE_GROWTH = 4, 1.25  # the whole MILP's time, in that of small ones
+# The whole MILP's time, in that of small ones. A solver's heuristics start only after its cuts.
+_WHOLE_SLICES, _WHOLE_GROWTH = 8, 1.4
 _FIRST_PLAN_SECONDS, _ANY_GAP = 600.0, 1e15
 _SHAKE = 0.1  # of a corner's depth
+_FAR_GAPS, _DIVE_SLICES = 4, 4
 _NEAR = 0.2  # of the ranges: a plan that is farther away is no guide
 
 
@@ -30,7 +32,12 @@ class Target:
     depth: float
     inset: float
     k: int
-    cap: Floats
+    on_lattice: Bools
+
+    @property
+    def cap(self) -> Floats:
+        cap = np.where(self.unit, inf, self.corner - self.inset * self.scale)
+        return np.where(self.on_lattice, np.ceil(cap) - 0.5, cap)
 
     @property
     def unit(self) -> Floats:
@@ -57,6 +64,7 @@ class Moves:
         self._around, self._between, self._beside = (
             Neighbourhood(search.problem) for _ in range(3)
         )
+        self._failures = np.zeros(search.problem.size)  # of whole MILPs, by capped objective
         self._random = np.random.default_rng(0)
         self._walk = Walk(search.problem) if Walk.suits(search.problem) else None
         self.slice, self._patience = seconds, _WHOLE_SLICES * seconds
@@ -78,6 +86,20 @@ class Moves:
         seconds = min(self.slice / 2, self._run.remaining)
         for x in self._walk.plans(relaxed, target.corner, target.scale, seconds):
             self._search.enclosure.add_plan(x)
+        return True
+
+    def dive(self, target: Target, relaxed: Relaxed | None) -> bool:
+        """A plan from LPs alone, under the weights that make the plans beside the corner tie."""
+        if relaxed is None or self._relaxation is None:
+            return False
+        weight, y = relaxed.tangent, self._inside.y
+        beside = y[(y <= target.corner).all(axis=1)]
+        if len(beside) > 1 and (target.corner < inf).all() and np.ptp(beside, axis=0).all():
+            weight = 1 / np.ptp(beside, axis=0)
+        weight = weight * self._random.uniform(0.7, 1.4, len(weight))
+        self._relaxation.dive(weight / weight.max(), _DIVE_SLICES * self.slice)
+        if best := self._inside.best(weight, weight + inf):
+            self._search.fill(best.x)
         return True
 
     def around(self, target: Target, relaxed: Relaxed | None) -> bool:
@@ -129,9 +151,18 @@ class Moves:
         query = self._oracle.query(weight=weight, bound=cap, start=start.x if start else None)
         seconds = max(self._patience, _WHOLE_SLICES * self.slice)
         outcome = self._oracle.attempt(replace(query, time_limit=seconds, gap=gap))
-        if perf_counter() - started > 0.95 * seconds:
+        # A solve that ends far from its bound had too little time to be of use.
+        is_far = not outcome.value - outcome.bound < _FAR_GAPS * gap
+        if is_far and perf_counter() - started > 0.95 * seconds:
             self._patience = _WHOLE_GROWTH * seconds
+            self._failures[cap < inf] += 1
         return self._filled(outcome)
+
+    def with_easier_caps(self, target: Target) -> Target:
+        """A cap on one objective can make a MILP far harder than a cap on another."""
+        failures = np.where(target.corner < inf, self._failures, -1)
+        hardest = int(np.argmax(failures))
+        return replace(target, k=hardest) if failures[hardest] > failures[target.k] else target
 
     def first_plan(self, weight: Floats) -> None:
         """Lets the solver run until it has any plan, since each restart would lose its progress."""

@@ -41,7 +41,7 @@ class Neighbourhood:
         centre = (plans[0] if relaxed is None else relaxed.x)[self._columns]
         held = np.rint(centre)
         fractional = np.abs(centre - held) > tolerances.INTEGRALITY
-        urgency = self._random.random(len(held))
+        urgency: Floats = self._random.random(len(held))
         if relaxed is not None:
             cheap = relaxed.reduced[self._columns] * self._random.uniform(0.5, 1.5, len(held))
             urgency = 1 - np.argsort(np.lexsort((urgency, cheap))) / len(held)

@@ -23,7 +23,9 @@ from pyomo_moo.methods.fronts.rough.moves import Moves, Target
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
 
 # Of the time. Only the whole MILP has the solver's cutting planes and raises a bound.
-_LEAST_SHARES = {"around": 0.05, "walk": 0.05, "between": 0.05, "beside": 0.05, "whole": 0.25}
+_LEAST_SHARES = dict.fromkeys(["around", "dive", "walk", "between", "beside"], 0.04) | {
+    "whole": 0.25
+}
 _MOST_TRIES = 8  # at one corner, in one run; the last is a whole MILP
 _DISCOUNT = 0.93  # on a corner's depth, for each try that has left it as it was
 
@@ -69,9 +71,11 @@ class Survey:
         if self._hard and self._problem.linear is not None:
             self._enclosure.offer(self._problem.initial)
         for k in range(size):
-            target = Target(self._free, scale, 1.0, inset, k, self._free)
+            target = Target(self._free, scale, 1.0, inset, k, self._problem.steps > 0)
             if self._hard:
-                moves.around(target, moves.relax(target.weight, self._free))
+                relaxed = moves.relax(target.weight, self._free)
+                moves.dive(target, relaxed)
+                moves.around(target, relaxed)
             if not (self._hard and len(known) == size and self._has_plans):
                 outcome = self._whole(target.unit, self._free, target.gap(target.unit))
                 if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -107,9 +111,7 @@ class Survey:
         inset = max(depths[i] / 2, 0.95 * goal)
         # The objective in which the corner is nearest to the best is the one made least.
         k = int(np.argmin((points[i] - self._enclosure.inside.y.min(axis=0)) / scale))
-        cap = np.where(np.arange(len(scale)) == k, inf, points[i] - inset * scale)
-        cap = np.where(self._problem.steps > 0, np.ceil(cap) - 0.5, cap)
-        return Target(points[i], scale, float(depths[i]), inset, k, cap)
+        return Target(points[i], scale, float(depths[i]), inset, k, self._problem.steps > 0)
 
     def _tighten(self, target: Target, corners: Corners, attempt: int) -> None:
         relaxed = self._moves.relax(target.weight, target.cap)
@@ -124,8 +126,7 @@ class Survey:
                 self._bound(target, relaxed, depth, attempt)
             elif not getattr(self._moves, kind)(target, relaxed):
                 continue
-            slices = (perf_counter() - started) / self._moves.slice
-            self._ledger.record(kind, self._gain(before), slices)
+            self._ledger.record(kind, self._gain(before), perf_counter() - started)
             return
 
     def _bound(self, target: Target, relaxed: Relaxed | None, depth: float, attempt: int) -> None:
@@ -137,6 +138,7 @@ class Survey:
             if step < depth / 2:  # the depth that is left if the best plan is known already
                 self._whole(weight, self._free, target.gap(weight) / 2)
                 return
+        target = self._moves.with_easier_caps(target)
         self._whole(target.unit, target.cap, target.gap(target.unit))
 
     def _whole(self, weight: Floats, cap: Floats, gap: float) -> Outcome:
