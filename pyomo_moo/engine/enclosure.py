@@ -6,6 +6,7 @@ read from them holds at any moment. All is in the objectives of a working proble
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from math import inf, isfinite, nan
 from typing import NamedTuple
 
@@ -13,11 +14,14 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.protocol import Outcome, Status
+from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.engine.corners import corners_between, corners_of
 from pyomo_moo.engine.inside import Inside, Plan
+from pyomo_moo.engine.linear_check import LinearCheck
 from pyomo_moo.engine.outside import Outside
+from pyomo_moo.problem.auxiliary import Auxiliary
 from pyomo_moo.problem.problem import Problem
+from pyomo_moo.transforms.weighted_sum import WeightedSum
 
 # Only a MILP needs old plans as its starts.
 _INTEGER_BYTES, _CONTINUOUS_BYTES = 128e6, 4e6
@@ -54,17 +58,15 @@ class Enclosure:
         self.inside.add(Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants))
 
     def offer(self, x: Floats) -> None:
-        """For a linear problem: adds `x` if it is a plan."""
-        problem, form = self.problem, self.problem.form
-        if not ((problem.lower <= x) & (x <= problem.upper)).all():
-            return
-        if (x[problem.integer] % 1).any() or any(sos.is_broken(x) for sos in problem.sos):
-            return
-        activity = form.matrix @ x
-        error = np.abs(x) * np.where(problem.integer, tolerances.NOISE, tolerances.FEASIBILITY)
-        excess = np.maximum(form.row_lower - activity, activity - form.row_upper)
-        if (excess <= abs(form.matrix) @ error).all():
-            self.add_plan(x)
+        """For a linear problem: adds `x`, rounded, if that is a plan."""
+        check = LinearCheck(self._auxiliary.program, 0.0)
+        for plan in check.sound(Query(self._auxiliary.initial_knobs), [x]):
+            if not any(sos.is_broken(plan) for sos in self.problem.sos):
+                self.add_plan(plan)
+
+    @cached_property
+    def _auxiliary(self) -> Auxiliary:
+        return WeightedSum.auxiliary(self.problem)
 
     def add_bound(self, weight: Floats, cap: Floats, outcome: Outcome, convex: bool) -> None:
         """Takes what a global solver proved while making `weight @ y` least within `cap`."""

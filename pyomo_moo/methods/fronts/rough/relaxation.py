@@ -76,8 +76,7 @@ class Relaxation:
             parts = x[integer] - np.floor(x[integer] + tolerances.INTEGRALITY)
             count = int((parts > tolerances.INTEGRALITY).sum())
             if not count:
-                x[integer] = np.rint(x[integer])
-                self._enclosure.offer(x + 0.0)
+                self._enclosure.offer(x)
                 return
             chosen = integer[np.argsort(-parts)[: ceil(share * count)]].tolist()
             batch = {j: (ceil(x[j]), ceil(x[j])) for j in chosen}

@@ -24,7 +24,7 @@ from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
 
 # Of the time. Only the whole MILP has the solver's cutting planes and raises a bound.
 _LEAST_SHARES = dict.fromkeys(["around", "dive", "walk", "between", "beside"], 0.04) | {
-    "whole": 0.25
+    "whole": 0.3
 }
 _MOST_TRIES = 8  # at one corner, in one run; the last is a whole MILP
 _DISCOUNT = 0.93  # on a corner's depth, for each try that has left it as it was

@@ -126,13 +126,15 @@ def test_a_resumed_run_keeps_the_plans_and_bounds_of_unfinished_solves(clock, tm
     assert again.stats.solves == 0
 
 
-def test_the_models_own_values_are_a_plan(clock):
+def test_a_solver_that_finds_nothing_leaves_the_dives_and_the_models_own_values(clock, monkeypatch):
     class Lost(Highs):
         def solve(self, query):
             clock[0] += query.time_limit
             return moo.backends.Outcome(Status.STOPPED)
 
-    model = integer_model(1, 2)[0]
+    model, truth = integer_model(1, 2)
+    assert check(moo.solve(model, solver=Lost, time_limit=30), truth)
+    monkeypatch.setattr(relaxation.Relaxation, "dive", lambda *arguments: None)
     empty = moo.solve(model, solver=Lost, time_limit=30)
     assert (len(empty), empty.status) == (0, "partial")
     assert "no feasible plan" in empty.summary()
