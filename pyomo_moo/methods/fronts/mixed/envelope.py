@@ -155,6 +155,19 @@ class Envelope:
         return self.edges[rows[row]].plan_at(y[row, side], frame)
 
 
+def lower_hull(y: Floats) -> list[int]:
+    """Of points from left to right, the rows that lie below every blend of the others."""
+    points, rows = y.tolist(), list[int]()
+    for i, (c0, c1) in enumerate(points):
+        while len(rows) > 1:
+            (a0, a1), (b0, b1) = points[rows[-2]], points[rows[-1]]
+            if (b0 - a0) * (c1 - a1) > (b1 - a1) * (c0 - a0):
+                break
+            rows.pop()
+        rows.append(i)
+    return rows
+
+
 def repeats(counts: Ints) -> tuple[Ints, Ints]:
     """Each row as often as its count, and 0, 1, ... within each row."""
     rows = np.repeat(np.arange(len(counts)), counts)

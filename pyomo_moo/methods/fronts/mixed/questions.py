@@ -12,14 +12,17 @@ import numpy as np
 
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.methods.fronts.mixed.coverage import INSET, Coverage
+from pyomo_moo.methods.fronts.mixed.envelope import lower_hull
 from pyomo_moo.problem.problem import Problem
 
 # The blends on a piece are this share of the tolerance apart. The rest is left for the bound.
-SPACING = 0.8
-_SAFETY = 0.9
+SPACING = 0.7
+_SAFETY = 0.95
 _MARGIN = 0.75  # of the resolution: how far a cap keeps from a known plan
 _NARROW = 0.6  # of the tolerance: a hole that reaches no farther needs no MILP of its own
 _LONGEST_STRETCH = 41  # in parts
+_HULL_DEPTH = 0.02  # bounds are brought this close to the convex hull before any cap is set
+_UNTOUCHED = 0.75  # a hole with less than this share unproven is likely to be empty
 _SPREAD = 0.1  # an exact search halves the holes that are wider, to cover the front early
 
 
@@ -57,28 +60,61 @@ class Planner:
         waiting = self.unsettled.copy()
         parts = np.flatnonzero(waiting)
         for part in parts[np.argsort(-self._coverage.gaps[parts], kind="stable")].tolist():
+            part = self._proving_part(part)
             if not waiting[part]:
                 continue
-            if not self._tolerance or self._alone[part]:
+            waiting[part] = False
+            if question := self._across(part):
+                yield question
+            elif not self._tolerance or self._alone[part]:
                 yield self._hole(part) if part % 2 else self.proof(part)
-                continue
-            first, last = self._stretch_around(part)
-            waiting[first : last + 1] = False
-            yield self._chord(first, last, part)
+            else:
+                first, last = self._stretch_around(part)
+                waiting[first : last + 1] = False
+                yield self._chord(first, last, part)
 
     def proof(self, part: int) -> Question:
         """The question that proves one part outright, unless a plan beats it."""
         return self._hole(part, halve=False) if part % 2 else self._chord(part, part, part)
 
+    def _proving_part(self, part: int) -> int:
+        """A jump from an open end is proven along with that end's piece, by the piece's cap."""
+        if part % 2:
+            for side, piece in enumerate((part - 1, part + 1)):
+                if self._sides[part // 2, side] <= self._frame.resolution and self.unsettled[piece]:
+                    return piece
+        return part
+
+    def _across(self, part: int) -> Question | None:
+        """The weighted sum of the convex hull's edge beneath a part, while its bound is far off.
+
+        With no cap, it is the quickest kind of MILP, and its bound holds everywhere.
+        """
+        if self._coverage.depths[part] <= _HULL_DEPTH:
+            return None
+        hull = self._nodes[lower_hull(self._nodes)]
+        along, height = self._frame.turned(hull)
+        middle = self._frame.turned(self._nodes[_first_node(np.array([part, part + 1]))])[0].mean()
+        i = int(np.clip(np.searchsorted(along, middle), 1, len(hull) - 1))
+        grid = np.linspace(along[i - 1], along[i], 9)
+        if (np.interp(grid, along, height) - self._coverage.floor.at(grid)).max() <= _HULL_DEPTH:
+            return None
+        weight = np.abs(hull[i] - hull[i - 1])[::-1]
+        return Question(weight / weight.max(), np.full(2, inf), part)
+
     def _hole(self, part: int, halve: bool = True) -> Question:
         """Caps one objective at the hole's corner, or halfway if the hole may well hold plans."""
         hole, frame = part // 2, self._frame
         sides, unproven = self._sides[hole], self._coverage.unproven_sides(hole)
-        j = int(np.argmax(self._whole if self._whole.sum() == 1 else unproven))
         inset = _MARGIN * frame.resolution
-        untouched = unproven[j] > 0.75 * sides[j]
-        if halve and untouched and unproven.max() > (2 * self._tolerance or _SPREAD):
-            inset = max(inset, unproven[j] / 2)
+        if sides.min() <= frame.resolution:
+            # A jump's place is set by its closed end, which finer tracing does not move.
+            j = int(np.argmin(sides))
+        else:
+            j = int(np.argmax(self._whole if self._whole.sum() == 1 else unproven))
+            wide = unproven.max() > (2 * self._tolerance or _SPREAD)
+            if halve and wide and unproven[j] > _UNTOUCHED * sides[j]:
+                inset = max(inset, unproven[j] / 2)
         cap = np.full(2, inf)
         cap[j] = self._nodes[3 * hole + 2, j] - inset * frame.scale[j]
         return Question(np.eye(2)[1 - j], self._whole_steps(cap), part)

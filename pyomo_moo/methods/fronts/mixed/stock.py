@@ -15,7 +15,7 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.inside import Plan
 from pyomo_moo.engine.run import Run
-from pyomo_moo.methods.fronts.mixed.envelope import Envelope
+from pyomo_moo.methods.fronts.mixed.envelope import Envelope, lower_hull
 from pyomo_moo.methods.fronts.mixed.frame import Frame
 from pyomo_moo.methods.fronts.mixed.slices import SliceSolver, has_slices
 from pyomo_moo.methods.fronts.mixed.tracing import Slice, Tracer, Vertex
@@ -97,7 +97,9 @@ class Stock:
         for i in np.flatnonzero(_lead(inside.y, envelope, frame) > frame.resolution).tolist():
             groups[self._setting(inside.plans[i])].append(inside.plans[i])
         for setting, plans in groups.items():
-            envelope = envelope.merged(Envelope.chain(_hull(plans), setting, frame), frame)
+            plans.sort(key=lambda plan: plan.y[0])
+            hull = [plans[i] for i in lower_hull(np.array([plan.y for plan in plans]))]
+            envelope = envelope.merged(Envelope.chain(hull, setting, frame), frame)
         return envelope
 
     def take_loose_plans(self, frame: Frame) -> None:
@@ -143,13 +145,3 @@ def _lead(y: Floats, envelope: Envelope, frame: Frame) -> Floats:
     """By how much points are better than the envelope, in both objectives."""
     along, height = frame.turned(y)
     return (frame.profile(envelope.nodes).at(along) if len(envelope) else inf) - height
-
-
-def _hull(plans: list[Plan]) -> list[Plan]:
-    """Those of some nondominated plans that no blend of the others dominates, from the left."""
-    hull: list[Plan] = []
-    for plan in sorted(plans, key=lambda plan: plan.y[0]):
-        while len(hull) > 1 and np.linalg.det([hull[-1].y - hull[-2].y, plan.y - hull[-2].y]) <= 0:
-            hull.pop()
-        hull.append(plan)
-    return hull
