@@ -20,6 +20,7 @@ CASES = {
     "dual_benson": lambda: (lp_model(1, 3)[0], {"method_options": {"pivoting": False}}),
     "epsilon_constraint": lambda: (integer_model(3, 2)[0], {}),
     "search_region": lambda: (integer_model(3, 3, n=6, upper=1)[0], {}),
+    "segments": lambda: (mixed_model(0), {"tolerance": 0.1}),
     "boxes": lambda: (mixed_model(0), {"tolerance": 0.1}),
     "grid": lambda: (integer_model(3, 3, n=5)[0], {"method_options": {"grid_points": 4}}),
 }

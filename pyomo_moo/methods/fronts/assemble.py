@@ -1,5 +1,6 @@
 """The edge where a method's findings become a Front in the user's units."""
 
+from dataclasses import replace
 from math import nan
 
 import numpy as np
@@ -12,6 +13,7 @@ from pyomo_moo.methods.fronts.verdict import Verdict, objectives_of
 from pyomo_moo.problem.problem import Kind
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.front import Front
+from pyomo_moo.results.pieces import Pieces
 
 
 def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
@@ -90,10 +92,15 @@ def assemble(search: FrontMethod, verdict: Verdict, method: str) -> Front:
         _values=values,
         _curve=curve,
         _sections=sections,
-        _pieces=findings.pieces if user.size == 2 else None,
+        _pieces=_pieces(verdict) if user.size == 2 else None,
         _order=problem.mapping if problem.kind is Kind.LINEAR else None,
         _unexplored=_unexplored(search, verdict) if plain and user.size == 2 else None,
     )
+
+
+def _pieces(verdict: Verdict) -> Pieces | None:
+    pieces = verdict.findings.pieces
+    return pieces and replace(pieces, proven=pieces.proven & verdict.proven)
 
 
 def _unexplored(search: FrontMethod, verdict: Verdict) -> Floats | None:

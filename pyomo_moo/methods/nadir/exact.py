@@ -51,7 +51,11 @@ class _Columns(Selection):
 
 def _front(problem: Problem, run: Run, tolerance: float | None) -> Findings:
     settings = Settings(_Columns(problem, []), tolerance, run.starts)
-    search = choose("auto", problem, {})[1](problem, run, settings)
+    # Every point of `boxes` is efficient, which the blends of `segments` need not be.
+    name, method = choose("auto", problem, {})
+    search = (choose("boxes", problem, {})[1] if name == "segments" else method)(
+        problem, run, settings
+    )
     search.explore()
     return search.findings()
 

@@ -131,10 +131,11 @@ class Coverage:
         return self.depths > self.frame.resolution
 
     @property
-    def overlap(self) -> float:
-        """How far a known plan lies inside a region that the solver has called empty."""
+    def is_refuted(self) -> bool:
+        """Whether a known plan lies well inside a region that the solver has called empty."""
         _, top, floor, _ = self._cells
-        return float((floor - top).max())
+        slack = max(tolerances.COARSEST_VERTEX, 10 * self.frame.resolution)
+        return bool((floor - top).max() > slack)
 
     @cached_property
     def gaps(self) -> Floats:

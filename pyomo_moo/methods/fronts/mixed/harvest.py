@@ -12,7 +12,7 @@ from pyomo_moo.methods.fronts.integer.epsilon_search import EpsilonSearch
 from pyomo_moo.methods.fronts.mixed.coverage import Coverage, dots, places, proven_efficient
 from pyomo_moo.methods.fronts.mixed.envelope import Envelope
 from pyomo_moo.methods.fronts.mixed.frame import Frame, Profile
-from pyomo_moo.methods.fronts.mixed.questions import SPACING
+from pyomo_moo.methods.fronts.mixed.questions import spacing_for
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.indicators import spread
 from pyomo_moo.results.pieces import Pieces
@@ -30,21 +30,20 @@ class Harvest:
         tolerance: float,
     ) -> None:
         self._search, self._frame, self._floor = search, frame, floor
-        self._joined = envelope.joined(frame)
-        self._proven = self._is_proven(envelope)
+        self._joined, self._proven = envelope.joined(frame), False
+        if floor is not None:
+            coverage = Coverage(envelope, floor, frame, envelope.ends[:, 0])
+            self._floor = None if coverage.is_refuted else floor
+            fine = frame.resolution <= tolerances.COARSEST_VERTEX
+            trusted = search.run.exact and not (search.oracle.doubt or coverage.is_refuted)
+            self._proven = fine and trusted and not coverage.unproven.any()
         whole = self._proven and not (tolerance and np.ptp(envelope.ends, axis=1).any())
         self._envelope = self._joined if whole else envelope
-        spacing = 0.0 if whole else SPACING * (tolerance or tolerances.MIXED_PAIR_GAP)
+        spacing = 0.0 if whole else spacing_for(tolerance)
         self._rows, shares = dots(self._envelope, frame, spacing)
         self._y = places(self._envelope, self._rows, shares)
         self.is_thinned = len(self._y) > search.run.max_points
         self._complete = whole and not self.is_thinned
-
-    def _is_proven(self, envelope: Envelope) -> bool:
-        if self._floor is None or self._frame.resolution > tolerances.COARSEST_VERTEX:
-            return False
-        coverage = Coverage(envelope, self._floor, self._frame, envelope.ends[:, 0])
-        return self._search.run.exact and not coverage.unproven.any()
 
     @cached_property
     def _efficient(self) -> Bools:
@@ -129,8 +128,8 @@ class Harvest:
         ).in_order()
 
     def _proven_pieces(self) -> Bools:
-        ends, run = self._joined.ends, self._search.run
-        if self._proven or self._floor is None or not run.exact or run.local:
-            return np.full(len(ends), self._proven and not run.local)
+        ends = self._joined.ends
+        if self._proven or self._floor is None:
+            return np.full(len(ends), self._proven)
         unproven = Coverage(self._joined, self._floor, self._frame, ends[:, 0]).unproven
         return ~unproven[::2] & self._are_efficient(ends.mean(axis=1))

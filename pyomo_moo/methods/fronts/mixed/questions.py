@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.methods.fronts.mixed.coverage import INSET, Coverage
 from pyomo_moo.methods.fronts.mixed.envelope import lower_hull
@@ -24,6 +25,11 @@ _LONGEST_STRETCH = 41  # in parts
 _HULL_DEPTH = 0.02  # bounds are brought this close to the convex hull before any cap is set
 _UNTOUCHED = 0.75  # a hole with less than this share unproven is likely to be empty
 _SPREAD = 0.1  # an exact search halves the holes that are wider, to cover the front early
+
+
+def spacing_for(tolerance: float) -> float:
+    """Of the blends. An exact search that is not yet complete has those of the default."""
+    return SPACING * (tolerance or tolerances.MIXED_PAIR_GAP)
 
 
 class Question(NamedTuple):

@@ -29,7 +29,7 @@ from pyomo_moo.methods.fronts.mixed.coverage import Coverage, Floor, dots, place
 from pyomo_moo.methods.fronts.mixed.envelope import Envelope
 from pyomo_moo.methods.fronts.mixed.frame import Frame
 from pyomo_moo.methods.fronts.mixed.harvest import Harvest
-from pyomo_moo.methods.fronts.mixed.questions import SPACING, Planner, Question
+from pyomo_moo.methods.fronts.mixed.questions import SPACING, Planner, Question, spacing_for
 from pyomo_moo.methods.fronts.mixed.slices import FILL_SECONDS
 from pyomo_moo.methods.fronts.mixed.stock import Stock, allowance
 from pyomo_moo.problem.problem import Kind, Problem
@@ -181,10 +181,9 @@ class Segments(EpsilonSearch):
     def _coverage(self, tolerance: float) -> Coverage:
         floor = self._current_floor()
         envelope = self.stock.envelope
-        points = places(envelope, *dots(envelope, floor.frame, SPACING * tolerance))
+        points = places(envelope, *dots(envelope, floor.frame, spacing_for(tolerance)))
         coverage = Coverage(envelope, floor.profile, floor.frame, points)
-        slack = max(tolerances.COARSEST_VERTEX, 10 * floor.frame.resolution)
-        if self.run.exact and coverage.overlap > slack:
+        if self.run.exact and coverage.is_refuted:
             raise Failure(f"{self.oracle.name} proved a bound that a known plan beats")
         return coverage
 

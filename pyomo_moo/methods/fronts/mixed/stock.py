@@ -21,6 +21,7 @@ from pyomo_moo.methods.fronts.mixed.slices import SliceSolver, has_slices
 from pyomo_moo.methods.fronts.mixed.tracing import Slice, Tracer, Vertex
 
 _NEIGHBOURHOOD = 0.05  # the envelope's slope over this stretch is a guess at a slice's
+_SHORT = 0.01
 _FEWEST_LPS = 3
 
 Allowance = Callable[[], bool]  # says whether one more LP may be solved
@@ -47,6 +48,7 @@ class Stock:
         self._moving = np.array([costs is None for costs in problem.integer_costs], float)
         self._solver = SliceSolver(enclosure, run, replayed=True) if has_slices(problem) else None
         self._slices: dict[bytes, Slice] = {}
+        self._short = False  # whether the last slice was
 
     def trace(
         self,
@@ -62,9 +64,9 @@ class Stock:
         finished = False
         try:
             if self._moving.all():
-                if weight is None or not weight.all():
-                    weight = self._slope_near(plan.y, frame)
-                finished = self._tracer(known, frame, fineness, allows, plan.y).trace(weight)
+                first = self._first_weight(plan.y, weight, frame)
+                finished = self._tracer(known, frame, fineness, allows, plan.y).trace(first)
+                self._short = finished and bool(frame.distance(*known.y[[0, -1]]) < _SHORT)
             elif self._solver and not known.vertices:
                 best = self._solver.optimum(setting, self._moving)
                 known.vertices += [Vertex(best, inf, -inf)] if best else []
@@ -123,7 +125,10 @@ class Stock:
 
         return Tracer(known, optimum, self.envelope, frame, fineness, target)
 
-    def _slope_near(self, y: Floats, frame: Frame) -> Floats:
+    def _first_weight(self, y: Floats, weight: Floats | None, frame: Frame) -> Floats | None:
+        """A guess at the slice's slope near `y`; none where slices are too short for a walk."""
+        if self._short or (weight is not None and weight.all()):
+            return None if self._short else weight
         slope = 0.0
         if len(self.envelope):
             around = frame.turned(y)[0] + np.array([-_NEIGHBOURHOOD, _NEIGHBOURHOOD])

@@ -65,10 +65,12 @@ class Tracer:
         self._rival = self.frame.profile(self.envelope.nodes) if len(self.envelope) else None
         self._even = log(self.frame.scale[1] / self.frame.scale[0])
 
-    def trace(self, weight: Floats) -> bool:
-        """Starts at `weight`, which is positive. False if the visit was ended early."""
-        price = float(np.clip(log(weight[0] / weight[1]) - self._even, -_LAST_PRICE, _LAST_PRICE))
-        if not self.slice.vertices and not self._add(price + self._even):
+    def trace(self, weight: Floats | None) -> bool:
+        """Starts at a positive `weight`, or else at the ends. False if the visit ended early."""
+        prices = [_LAST_PRICE, -_LAST_PRICE]
+        if weight is not None:
+            prices = [float(np.clip(log(weight[0] / weight[1]) - self._even, *prices[::-1]))]
+        if not self.slice.vertices and not all(self._add(self._even + p) for p in prices):
             return False
         return self._walk(0) and self._walk(-1) and self.refine()
 
