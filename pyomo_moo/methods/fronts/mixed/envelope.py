@@ -13,6 +13,7 @@ import numpy as np
 from pyomo_moo.arrays import Bools, Floats, Ints
 from pyomo_moo.engine.inside import Plan
 from pyomo_moo.methods.fronts.mixed.frame import Frame, zero_between
+from pyomo_moo.results.indicators import nondominated
 
 
 class Edge(NamedTuple):
@@ -54,6 +55,14 @@ class Envelope:
         kept = plans[first : last + 1] if first < last else [plans[first]] * 2
         edges = [Edge(left, right, setting) for left, right in pairwise(kept)]
         return cls(np.array([(edge.left.y, edge.right.y) for edge in edges]), edges)
+
+    @classmethod
+    def hull(cls, plans: Sequence[Plan], setting: bytes, frame: Frame) -> Envelope:
+        """The best blends of any plans of one setting."""
+        y = np.array([plan.y for plan in plans])
+        rows = np.flatnonzero(nondominated(y))
+        rows = rows[np.argsort(y[rows, 0])]
+        return cls.chain([plans[i] for i in rows[lower_hull(y[rows])]], setting, frame)
 
     def __len__(self) -> int:
         return len(self.ends)

@@ -23,6 +23,7 @@ _MARGIN = 0.75  # of the resolution: how far a cap keeps from a known plan
 _NARROW = 0.6  # of the tolerance: a hole that reaches no farther needs no MILP of its own
 _LONGEST_STRETCH = 41  # in parts
 _HULL_DEPTH = 0.02  # bounds are brought this close to the convex hull before any cap is set
+_CROWD = 4  # pieces
 _UNTOUCHED = 0.75  # a hole with less than this share unproven is likely to be empty
 _SPREAD = 0.1  # an exact search halves the holes that are wider, to cover the front early
 
@@ -113,7 +114,10 @@ class Planner:
         hole, frame = part // 2, self._frame
         sides, unproven = self._sides[hole], self._coverage.unproven_sides(hole)
         inset = _MARGIN * frame.resolution
-        if sides.min() <= frame.resolution:
+        if halve and self._is_crowded(hole):
+            j = int(np.argmax(unproven))
+            inset = max(inset, unproven[j] / 2)
+        elif sides.min() <= frame.resolution:
             # A jump's place is set by its closed end, which finer tracing does not move.
             j = int(np.argmin(sides))
         else:
@@ -124,6 +128,16 @@ class Planner:
         cap = np.full(2, inf)
         cap[j] = self._nodes[3 * hole + 2, j] - inset * frame.scale[j]
         return Question(np.eye(2)[1 - j], self._whole_steps(cap), part)
+
+    def _is_crowded(self, hole: int) -> bool:
+        """Whether questions at the corner have been finding one plan right after another."""
+        ends = self._coverage.envelope.ends
+        before = ends[hole + 1 - _CROWD, 0] if hole + 1 >= _CROWD else np.full(2, inf)
+        after = ends[hole + _CROWD, 1] if hole + _CROWD < len(ends) else np.full(2, inf)
+        spans = self._frame.distance(
+            np.array([before, after]), self._nodes[[3 * hole + 1, 3 * hole + 3]]
+        )
+        return bool(spans.min() < max(self._tolerance / 4, 100 * self._frame.resolution))
 
     def _stretch_around(self, part: int) -> tuple[int, int]:
         """Of the fewest stretches that settle the part's unsettled neighbourhood, its own."""

@@ -15,7 +15,7 @@ from pyomo_moo.arrays import Floats
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.inside import Plan
 from pyomo_moo.engine.run import Run
-from pyomo_moo.methods.fronts.mixed.envelope import Envelope, lower_hull
+from pyomo_moo.methods.fronts.mixed.envelope import Envelope
 from pyomo_moo.methods.fronts.mixed.frame import Frame
 from pyomo_moo.methods.fronts.mixed.slices import SliceSolver, has_slices
 from pyomo_moo.methods.fronts.mixed.tracing import Slice, Tracer, Vertex
@@ -75,7 +75,9 @@ class Stock:
             # A MILP may use the rows' tolerances to get a little below its slice. That is noise.
             noise = tolerances.COARSEST_VERTEX if finished else frame.resolution / 2
             if _lead(plan.y, self.envelope, frame) > noise:
-                self._merge(Envelope.chain([plan], setting, frame), frame)
+                known.untraced.append(plan)
+                plans = [vertex.plan for vertex in known.vertices] + known.untraced
+                self._merge(Envelope.hull(plans, setting, frame), frame)
             self._forget()
 
     def refine(self, frame: Frame, fineness: float, allows: Allowance | None = None) -> None:
@@ -99,9 +101,7 @@ class Stock:
         for i in np.flatnonzero(_lead(inside.y, envelope, frame) > frame.resolution).tolist():
             groups[self._setting(inside.plans[i])].append(inside.plans[i])
         for setting, plans in groups.items():
-            plans.sort(key=lambda plan: plan.y[0])
-            hull = [plans[i] for i in lower_hull(np.array([plan.y for plan in plans]))]
-            envelope = envelope.merged(Envelope.chain(hull, setting, frame), frame)
+            envelope = envelope.merged(Envelope.hull(plans, setting, frame), frame)
         return envelope
 
     def take_loose_plans(self, frame: Frame) -> None:

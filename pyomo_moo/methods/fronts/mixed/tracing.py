@@ -40,6 +40,7 @@ class Vertex:
 class Slice:
     setting: bytes
     vertices: list[Vertex] = field(default_factory=list)  # from left to right
+    untraced: list[Plan] = field(default_factory=list)  # from MILPs, where the LPs fell short
 
     @property
     def y(self) -> Floats:
@@ -69,7 +70,7 @@ class Tracer:
         """Starts at a positive `weight`, or else at the ends. False if the visit ended early."""
         prices = [_LAST_PRICE, -_LAST_PRICE]
         if weight is not None:
-            prices = [float(np.clip(log(weight[0] / weight[1]) - self._even, *prices[::-1]))]
+            prices = [min(max(log(weight[0] / weight[1]) - self._even, -_LAST_PRICE), _LAST_PRICE)]
         if not self.slice.vertices and not all(self._add(self._even + p) for p in prices):
             return False
         return self._walk(0) and self._walk(-1) and self.refine()

@@ -7,8 +7,10 @@ from functools import cache, cached_property
 import numpy as np
 
 from benchmarks.problems import from_matrices
+from pyomo_moo.results.indicators import nondominated
+from tests.helpers import true_gap
 
-KINDS = ("crossings", "holes", "ties", "integer objective", "general integers")
+KINDS = ("jumps", "holes", "ties", "integer objective", "general integers", "crossings")
 
 
 @dataclass(eq=False)
@@ -27,7 +29,9 @@ class Case:
 
     def is_feasible(self, x):
         x = np.atleast_2d(x)
-        within = (x >= 0).all() and (x <= self.upper).all() and not (x[:, : self.integers] % 1).any()
+        within = (
+            (x >= 0).all() and (x <= self.upper).all() and not (x[:, : self.integers] % 1).any()
+        )
         return within and (x @ self.matrix.T <= self.limits + 1e-6).all()
 
     @cached_property
@@ -96,6 +100,11 @@ def case(kind, seed):
             costs[seed % 2] = np.round(costs[seed % 2] * 9)
         costs[1 - seed % 2, k:] *= rng.choice([-1, 1], 3)
     limits = np.ceil(0.6 * upper * np.maximum(matrix, 0).sum(axis=1))
+    if kind == "crossings":  # each binary allows a continuous variable, at a small charge
+        costs[:, :k] = rng.uniform(0, 0.1, (2, k))
+        gates = np.hstack([-np.eye(3, k), np.eye(3)])
+        matrix = np.vstack([gates, [1] * k + [0] * 3, np.r_[[0] * k, rng.uniform(0.5, 1, 3)]])
+        limits = np.array([0, 0, 0, 2, 1.2])
     return Case(costs, matrix, limits, upper, k)
 
 
@@ -124,3 +133,34 @@ def true_shortfall(case, front):
         else:
             low = (low + high) / 2
     return low
+
+
+def check_plans(truth, front):
+    x, y = front.variables.to_numpy(), front.objectives.to_numpy()
+    assert truth.is_feasible(x)
+    assert np.allclose(x @ truth.costs.T, y, rtol=0, atol=1e-9)
+    assert nondominated(y).all()
+    assert truth.is_efficient(y[front.efficient], 1e-4).all()
+    middles = ends_of(front).mean(axis=1)
+    assert (truth.least(1, middles[:, 0] + 1e-9) <= middles[:, 1] + 1e-7).all()  # attainable
+    assert truth.is_efficient(middles[front.segments.proven], 1e-4).all()
+
+
+def check_bounds(truth, front):
+    check_plans(truth, front)
+    assert not front.gap < true_gap(front.objectives, truth.front) - 1e-9
+    if not np.isnan(front.shortfall) and front.ranges.all():
+        assert front.shortfall >= true_shortfall(truth, front) - 1e-7
+
+
+def check_complete(truth, front):
+    assert (front.status, front.gap, front.shortfall) == ("complete", 0, 0)
+    assert front.efficient.all() and front.segments.proven.all()
+    check_plans(truth, front)
+    ends, ranges = ends_of(front), np.maximum(np.ptp(truth.front, axis=0), 1e-9)
+    assert distances_to_segments(truth.front, ends, ranges).max() < 1e-6
+    inner = np.linspace(ends[:, 0], ends[:, 1], 9)[1:-1].reshape(-1, 2)
+    assert truth.is_efficient(inner).all()
+    closed = front.segments[["includes_start", "includes_end"]].to_numpy()
+    assert (truth.is_efficient(ends.reshape(-1, 2), 1e-6) == closed.ravel()).all()
+    assert np.allclose(front.nadir, truth.front.max(axis=0))
