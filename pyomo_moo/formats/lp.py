@@ -1,6 +1,7 @@
 """Reads the LP format, with several objectives as Gurobi and CPLEX write them."""
 
 import re
+from itertools import islice
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from pyomo_moo.formats.text import at_line, check_size, read_foreign, shown
 
 _RANKING = {"priority": 0.0, "weight": 1.0, "abstol": 0.0, "reltol": 0.0}
 _SETTING = re.compile(r"\b(priority|weight|abstol|reltol)\s*=\s*(\S+)", re.IGNORECASE)
+_LONGEST_HEADING = 2000
 _INFINITE = ("inf", "infinity")
 # Gurobi and Pyomo write an objective's constant as the coefficient of a column fixed at 1.
 _CONSTANT = re.compile(r"Constant\d*|ONE_VAR_CONSTANT")
@@ -67,7 +69,7 @@ class _Reader:
     def _skip_title(self) -> None:
         tokens = self.tokens
         while tokens.kind != SECTION:
-            if re.search(r"[<>=+]|^m(in|ax)\w*\s*:", tokens.raw, re.IGNORECASE):
+            if re.search(r"[<>=+]|^m(in|ax)\w*+\s*+:", tokens.raw, re.IGNORECASE):
                 raise tokens.error(
                     "expected a line with Minimize or Maximize first. The LP format of Gurobi "
                     "and CPLEX is read, and not that of lp_solve."
@@ -108,7 +110,7 @@ class _Reader:
     def _ranking(self, name: str) -> None:
         """Takes the objective's name, and `Priority=2 Weight=-1 AbsTol=0 RelTol=0` after it."""
         tokens = self.tokens
-        settings = tokens.raw.partition(":")[2]
+        settings = tokens.raw[:_LONGEST_HEADING].partition(":")[2]
         given = {key.lower(): tokens.number(value) for key, value in _SETTING.findall(settings)}
         if not given:
             tokens.take()
@@ -189,7 +191,7 @@ class _Reader:
 
     def _terms_follow(self) -> bool:
         """Whether this is `1 <= x + y <= 4`, and not the empty row `0 <= 4`."""
-        return len(re.findall(r"[<>=]+", self.tokens.raw)) == 2
+        return len(list(islice(re.finditer(r"[<>=]+", self.tokens.raw), 3))) == 2
 
     def _range(self, row: Row, relation: str, left: float, owner: str) -> Bounds:
         constant = self._sum(row, owner)

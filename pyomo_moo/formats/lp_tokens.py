@@ -31,7 +31,7 @@ _SECTIONS = {
 }
 _HEADING = re.compile(
     rf"(?:{'|'.join(f'({words})' for words in _SECTIONS.values())})"
-    r"(?:\s+multi-?objectives?)?(?:\s*:?\s*$|\s+)",
+    r"(?:\s++multi-?objectives?)?(?:\s*+:?\s*+$|\s++)",
     re.IGNORECASE,
 )
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"

@@ -1,6 +1,7 @@
 """Between the names in a solver's file and the names of Pyomo components."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import chain, groupby
 from typing import Any
@@ -27,6 +28,7 @@ _LONGEST = 240  # solvers take 255 bytes
 def declare(model: Any, names: list[str], build: Callable[..., Any]) -> dict[str, Any]:
     """Adds a component for each name, in order. A run such as x[1], x[2] becomes one."""
     found = {}
+    runs: Counter[str] = Counter()  # so that the search for a free name does not start anew
     for stem, run in groupby(names, _stem):
         members = list(run)
         if stem is None:
@@ -36,7 +38,8 @@ def declare(model: Any, names: list[str], build: Callable[..., Any]) -> dict[str
         else:
             keys = [_key(name[len(stem) + 1 : -1]) for name in members]
             component = build(Set(initialize=keys, dimen=None))
-            model.add_component(free_name(model, stem), component)
+            runs[stem] += 1
+            model.add_component(free_name(model, stem, runs[stem]), component)
             found.update((name, component[key]) for name, key in zip(members, keys, strict=True))
     return found
 
@@ -66,9 +69,9 @@ def _key(index: str) -> Any:
     return parts if len(parts) > 1 else parts[0]
 
 
-def free_name(model: Any, name: str) -> str:
+def free_name(model: Any, name: str, count: int = 1) -> str:
     """`name`, or with a suffix where the model has it already, as it has `name` and `load`."""
-    candidate, count = name, 1
+    candidate = name if count == 1 else f"{name}_{count}"
     while hasattr(model, candidate) or candidate in ("ordering_cone", PRIORITIES):
         count += 1
         candidate = f"{name}_{count}"

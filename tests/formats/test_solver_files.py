@@ -61,6 +61,11 @@ def test_an_integer_column_without_bounds(write, suffix, upper):
     assert (model.on.ub or inf) == upper
 
 
+def test_a_mop_file_keeps_the_order_of_its_columns(write):
+    found = matrices(moo.read_model(write("a.mop", MPS.replace("gen", "x[3]"))))
+    assert found["variables"] == ["x[1]", "x[3]", "on", "x_2[2]"]
+
+
 FIXED = """\
 NAME          FIXED
 ROWS
