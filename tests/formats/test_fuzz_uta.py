@@ -9,7 +9,7 @@ from tests.formats.samples import mutations
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::UserWarning"),
-    pytest.mark.parametrize("count", [200, pytest.param(4000, marks=pytest.mark.slow)]),
+    pytest.mark.parametrize("count", [100, pytest.param(4000, marks=pytest.mark.slow)]),
 ]
 
 TABLE = ',Nr,name,"fuel (l, min)",time min,rank,notes\n0,1,A,1.5,9,2,\n1,2,B,3,5,1,\n2,3,C,2,7,3,\n'

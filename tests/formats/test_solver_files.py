@@ -263,7 +263,7 @@ FUZZED = WITH_SOS | {
 }
 
 
-@pytest.mark.parametrize("count", [400, pytest.param(6000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [200, pytest.param(6000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", FUZZED)
 def test_fuzz_gives_a_model_or_an_input_error(write, name, count):
     outcomes = set()

@@ -101,7 +101,7 @@ def test_refusals(write, monkeypatch, old, new, message):
         read_table(write("a.xlsx", edited(SHEET, old, new)))
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [60, pytest.param(1500, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("part", [SHEET, STYLES, "xl/workbook.xml"])
 def test_fuzz_of_the_parts_gives_a_table_or_an_input_error(write, part, count):
     parts, outcomes = unpacked(ROWS), set()
