@@ -4,6 +4,7 @@ python -m benchmarks.limits [WORD...]    # only the cases whose names hold a WOR
 """
 
 import gzip
+import importlib
 import json
 import resource
 import subprocess
@@ -117,7 +118,7 @@ def write(path, pieces):
         file.writelines(pieces)
 
 
-SIZE, MOF_SIZE = limits.COLUMNS, limits.JSON_ITEMS // 18 // 2 * 2
+SIZE, MOF_SIZE = limits.COLUMNS // limits.ROOM, limits.JSON_ITEMS // 18 // 2 * 2
 WIDTH, LINES = limits.TABLE_COLUMNS, limits.TABLE_ROWS - 1
 HEIGHT, FITTED = limits.TABLE_CELLS // WIDTH, limits.FITTED_CELLS // limits.TABLE_ROWS
 LARGEST = f"{SIZE // 2:,} rows, {SIZE:,} columns, {(DEPTH + 1) * SIZE:,} entries"
@@ -165,6 +166,7 @@ def read(path):
 
 def child(path):
     resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
+    importlib.reload(limits)  # they follow the memory
     rows = read(path)
     status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
     print(json.dumps([rows, time.process_time(), int(status["VmHWM"].split()[0]) * 1024]))

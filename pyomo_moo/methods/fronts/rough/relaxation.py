@@ -58,7 +58,8 @@ class Relaxation:
         integer, share = np.flatnonzero(self._enclosure.problem.integer), _FIRST_SHARE
         held: dict[int, tuple[float, float]] = {}
         batch: dict[int, tuple[float, float]] = {}
-        x, failures = np.zeros(0), 0
+        x: Floats = np.zeros(0)
+        failures = 0
         while (left := deadline - perf_counter()) > 0 and failures < _MOST_FAILURES:
             outcome = self._oracle.attempt(
                 replace(query, column_bounds=held | batch, time_limit=left)
