@@ -71,7 +71,7 @@ _HUGE = 1e15
 _NUDGE = 1e-2
 _MOST_REGIONS = 50
 # Added under every root: where a convex model has failed, and at first in any other.
-_ROUNDED_TIP, _BLUNTED_CUSP = 1e-14, 1e-10
+_ROUNDED_TIPS, _BLUNTED_CUSP = (1e-2, 1e-5, 1e-8, 1e-11, 1e-14), 1e-10
 # Beside a cusp Ipopt circles until its limit, and a small model needs far fewer iterations.
 _SMALL, _SMALL_ITERATIONS, _ITERATIONS_WITH_ROOTS = 100, 300, 100
 
@@ -171,8 +171,18 @@ class InteriorPoint(Backend):
             outcome = self._insist(case, multipliers)
             if outcome.status is not Status.FAILED:
                 return outcome
-            return self._exactly(case, self._insist(self.nlp.softened(case, _ROUNDED_TIP), None))
+            return self._exactly(case, self._round_tips(case))
         return self._on_cusps(case, case.start) or self._around_cusps(case, multipliers)
+
+    def _round_tips(self, case: Case) -> Outcome:
+        """Follows the optimum as the tips of the model's norms are rounded less and less."""
+        outcome = Outcome(Status.FAILED)
+        for softness in _ROUNDED_TIPS:
+            outcome = self._insist(self.nlp.softened(case, softness), outcome.multipliers)
+            if not outcome.optimal:
+                break
+            case = replace(case, start=np.pad(outcome.x, (0, self.nlp.kinks)))
+        return outcome
 
     def _insist(self, case: Case, multipliers: Floats | None) -> Outcome:
         """One way after another, until one settles the question."""

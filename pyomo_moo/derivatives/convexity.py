@@ -128,6 +128,10 @@ class _Prover:
         affine = self._of_affine(form.affine)
         if form.is_affine:
             return affine
+        if len(form.factors) == 1 and not (form.products or any(form.affine.values())):
+            pair = (self._of_affine({side[0]: 1.0}) for side in (form.firsts, form.seconds))
+            if form.firsts != form.seconds:
+                return curvature.product(*pair).times(form.factors[0])
         if form.firsts == form.seconds and all(a is b for _, a, b in form.products):
             bases = [({j: 1.0}, f) for j, f in zip(form.firsts, form.factors, strict=True)]
             bases += [(a, factor) for factor, a, _ in form.products]

@@ -28,10 +28,15 @@ class Shape(NamedTuple):
     high: float = inf
     square: bool = False  # its square root is convex
     exponential: bool = False  # its logarithm is convex
+    monomial: bool = False  # a product of powers of positive concave terms
 
     @property
     def affine(self) -> bool:
         return self.convex and self.concave
+
+    @property
+    def log_concave(self) -> bool:
+        return self.monomial or (self.concave and self.low >= 0)
 
     def times(self, factor: float) -> Shape:
         if factor > 0:
@@ -46,12 +51,15 @@ def constant(number: float) -> Shape:
 
 
 def total(parts: Sequence[Shape]) -> Shape:
-    convex, concave, low, high, square, exponential = zip(*parts, strict=True)
+    parts = [part for part in parts if part != constant(0.0)] or parts
+    if len(parts) == 1:
+        return parts[0]
+    convex, concave, low, high, square, exponential, _ = zip(*parts, strict=True)
     return Shape(all(convex), all(concave), sum(low), sum(high), all(square), all(exponential))
 
 
 def largest(parts: Sequence[Shape]) -> Shape:
-    convex, _, low, high, square, exponential = zip(*parts, strict=True)
+    convex, _, low, high, square, exponential, _ = zip(*parts, strict=True)
     return Shape(all(convex), False, max(low), max(high), all(square), all(exponential))
 
 
@@ -76,10 +84,12 @@ def power(a: Shape, p: float) -> Shape:
         return Shape()
     low, high = sorted(_ends(lambda t: np.power(max(t, 0.0), p), a))
     if p < 0:
-        return Shape(a.concave, False, low, high, a.concave, a.concave)
+        convex = a.concave or a.log_concave
+        return Shape(convex, False, low, high, convex, convex)
     if p < 1:
-        return Shape(a.square and p >= 0.5, a.concave, low, high)
-    return Shape(a.convex, False, low, high, a.square or (a.convex and p >= 2))
+        return Shape(a.square and p >= 0.5, a.concave, low, high, monomial=a.log_concave)
+    square = a.square or (a.convex and p >= 2)
+    return Shape(a.convex, False, low, high, square, monomial=a.log_concave)
 
 
 def exponential(a: Shape) -> Shape:
@@ -96,7 +106,9 @@ def product(a: Shape, b: Shape) -> Shape:
             return other.times(one.low)
     ends = [s * t if s and t else 0.0 for s in (a.low, a.high) for t in (b.low, b.high)]
     convex = a.exponential and b.exponential
-    return Shape(convex, False, min(ends), max(ends), convex, convex)
+    return Shape(
+        convex, False, min(ends), max(ends), convex, convex, a.log_concave and b.log_concave
+    )
 
 
 def quotient(a: Shape, b: Shape) -> Shape:

@@ -59,6 +59,9 @@ class Nlp:
             kinks.translate([absent if side[i] is None else side[i] for side in sides])
             for i, absent in enumerate((-inf, inf))
         ]
+        if own:  # Ipopt would take steps to meet even a row without bounds, and so go astray
+            low, high = (side[: len(own)] for side in bounds)
+            block_rows = casadi.if_else(casadi.logic_or(low > -inf, high < inf), block_rows, 0)
         f = self.sign * kinks.translate([auxiliary.objective.expr], [auxiliary.objective])
         g = casadi.vertcat(user_rows, block_rows, *kinks.rows, *kinks.tests)
         self.kinks, self._owners = len(kinks.epigraphs), np.array(kinks.owners, int)

@@ -16,10 +16,10 @@ class Maximum(Solution):
     bound : float
         No feasible point has a higher utility.
     proven : bool
-        False if the bound holds only for a convex model, and this one may not be.
+        False if the solver's optima are only local. `bound` is then the top of the utility's scale.
     efficient : bool
         A flat marginal lets a maximiser be dominated, so a last step improves it. False if that
-        step was cut short, or the solver was allowed a gap.
+        step was cut short, or the solver was allowed a gap, or its optima are only local.
     reason : str or None
         Why the search ended with `bound` above `utility`, such as `time_limit`.
     stats : Stats
@@ -35,13 +35,15 @@ class Maximum(Solution):
 
     def _title(self) -> str:
         cause = f" The search was cut short: {self.reason}." if self.reason else ""
-        lines = [f"Utility {self.utility:.6g}, bound {self.bound:.6g}.{cause}"]
-        lines.append(
-            "The bound is proven."
-            if self.proven
-            else "The bound rests on convexity, which is not verified: it holds if the feasible "
-            "set is convex, maximised objectives are concave and minimised ones convex."
-        )
+        lines = [
+            f"Utility {self.utility:.6g}, bound {self.bound:.6g}.{cause}",
+            "The bound is proven.",
+        ]
+        if not self.proven:
+            lines = [
+                f"Utility {self.utility:.6g}, the best found.{cause}",
+                "The model is not known to be convex, so a better solution may exist.",
+            ]
         if not self.efficient:
             lines.append("The solution is not proven efficient.")
         return "\n".join(lines)

@@ -83,3 +83,18 @@ def test_integers_are_refused(solver):
 def test_bad_options(solver, options):
     with pytest.raises(moo.InputError, match=next(iter(options))):
         moo.solve(problems.sch(), solver=solver, solver_options=options)
+
+
+def test_a_stopped_solve_keeps_a_feasible_iterate(solver):
+    backend, query = opened(solver, problems.fon())
+    polls = iter(range(100))
+    backend.interrupted = lambda: next(polls) > 1
+    stopped = backend.solve(replace(query, start=np.full(3, 0.3)))
+    assert stopped.status is Status.STOPPED and stopped.has_plan
+    assert stopped.y[1] == pytest.approx(1 - np.exp(-((stopped.x + 3**-0.5) ** 2).sum()))
+
+
+def test_the_solvers_own_log(solver, capfd):
+    backend, query = opened(solver, problems.sch())
+    backend.show_output()
+    assert backend.solve(query).optimal and "Number of Iterations" in capfd.readouterr().out

@@ -25,7 +25,7 @@ _EASINGS = (1e-10, 1e-8, 1e-6)
 _SHARPER = 1e4
 _MOST_FAILED_STARTS, _MOST_FAILURES = 2, 12
 _DISTINCT = 1e-4  # two optima that differ by this are two local optima
-UNPOLISHED = "a sample that the solver could not improve on"
+UNPOLISHED = "a plan that the solver could not make efficient"
 
 NEARLY_OPTIMAL = np.zeros(0)  # as a query's multipliers, it keeps Ipopt near its start
 
@@ -238,8 +238,10 @@ class LocalSearch:
             outcome = self._tilt(known, k, then, bound, tilt)
             if outcome.optimal and outcome.y[k] <= known.y[k] + tilt**0.5 * self.scale[k]:
                 return outcome
-        if outcome.optimal or self.sampler:  # it keeps leaving for another valley, or failing
+        if outcome.optimal:  # the solver keeps leaving for another valley
             return known
+        if outcome.status is Status.FAILED or self.sampler:
+            return replace(known, message=UNPOLISHED)
         return self.required(outcome, k)
 
     def extreme(self, known: Outcome, k: int, then: Floats, bound: Floats) -> tuple[Outcome, float]:

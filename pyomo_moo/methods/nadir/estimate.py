@@ -11,6 +11,7 @@ from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.extremes.payoff import payoff_rows
 from pyomo_moo.methods.nadir.exact import find_worst_points
+from pyomo_moo.methods.nadir.level import check_level, read_bounds
 from pyomo_moo.methods.nadir.walls import Walls
 from pyomo_moo.methods.opening import opened
 from pyomo_moo.methods.points.limited import Limited
@@ -32,6 +33,7 @@ def nadir(
     time_limit: float | None = None,
     starts: Any = None,
     log: bool | str = False,
+    bounds: Any = None,
 ) -> Nadir:
     """The worst value of each objective over the efficient plans.
 
@@ -44,6 +46,10 @@ def nadir(
         (linear programs only) and ``"payoff"`` are estimates.
     weights, rho
         Those of the walls' projections, as for `moo.project`.
+    bounds : mapping, optional
+        For a linear program: by name, values that the nadir may be no worse than. Each is tested.
+        One that holds becomes the result's ``bound``; one that fails is reached by an efficient
+        plan, and becomes the estimate.
     workers, executor
         As for `moo.solve`.
     objectives, solver, solver_options, starts, log
@@ -79,7 +85,7 @@ def nadir(
                 f"method='walls' takes linear programs only, and this model is {problem.kind}. "
                 "Use method='exact'."
             )
-        names, size = problem.names, problem.size
+        names, size, guesses = problem.names, problem.size, read_bounds(bounds, problem)
         task = Limited(problem, run, size**2 * (1 if size == 2 or method == "payoff" else 3))
         payoff: list[Outcome] = []
         with task.in_time():
@@ -99,6 +105,13 @@ def nadir(
                 with task.in_time():
                     proven = find_worst_points(problem, run, task.oracle, worst)
             table = pd.DataFrame([row.f for row in worst], index=names, columns=names)
+        for k, value in guesses.items():
+            level = problem.from_user(np.full(size, value))[k]
+            if worst[k].y[k] < level < bound[k] and not proven[k]:
+                with task.in_time():
+                    holds, witness = check_level(run, task.oracle, objectives, k, value)
+                    bound[k] = level if holds and task.proven else bound[k]
+                    worst[k] = witness or worst[k]
     proven &= task.proven
     values = np.array([row.f[k] for k, row in enumerate(worst)])
     return Nadir(

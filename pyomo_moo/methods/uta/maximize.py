@@ -15,6 +15,7 @@ from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure, Interrupted, Stop
 from pyomo_moo.errors import UnboundedError
+from pyomo_moo.methods.extremes.local import LocalSearch
 from pyomo_moo.methods.extremes.payoff import best_alone, improve, require_optimum
 from pyomo_moo.methods.uta.cells import Cells
 from pyomo_moo.methods.uta.search import Search
@@ -39,8 +40,34 @@ def maximize(
 ) -> Maximum:
     """An efficient solution of `model` at which `utility` is greatest, and a bound on that.
 
-    The utility's criteria are the objectives, by name. `method="milp"` solves the model that
-    `moo.utility` writes. `time_limit` and Ctrl-C give the best solution so far, with `.reason`.
+    Parameters
+    ----------
+    model : ConcreteModel
+    utility : Utility or mapping
+        Its criteria are the objectives, by name. A mapping gives each one's breakpoints and
+        their utilities.
+    method : str
+        ``"branch_and_bound"``, or ``"milp"`` for the model that `moo.utility` writes.
+    objectives, solver, solver_options
+        As for `moo.solve`.
+    time_limit : float, optional
+        Seconds. It and Ctrl-C give the best solution so far, with a ``reason``.
+
+    Returns
+    -------
+    Maximum
+        A `Solution` with its ``utility``, the ``bound``, and whether that is ``proven``. It is
+        not for a nonlinear model that is not known to be convex.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var(bounds=(0, 1))
+    >>> model.a, model.b = pyo.Objective(expr=model.x), pyo.Objective(expr=1 - model.x)
+    >>> utility = {"a": ([1, 0.25, 0], [0, 0.55, 0.6]), "b": ([1, 0], [0, 0.4])}
+    >>> best = moo.uta.maximize(model, utility)
+    >>> round(best.utility, 6), best.proven
+    (0.65, True)
     """
     check_choice(method, "method", SEARCH_METHODS)
     run = Run(solver, solver_options, time_limit=time_limit)
@@ -52,6 +79,8 @@ def maximize(
         limit, bound, reason = run.time_limit, inf, None
         run.time_limit *= _SEARCH_SHARE
         try:
+            if search.oracle.local:
+                search.survey()
             if method == "milp":
                 if run.limited:
                     search.explore(briefly=True)
@@ -68,7 +97,7 @@ def maximize(
         assert search.best is not None
         outcome, efficient = search.best, False
         with suppress(Stop):
-            outcome, efficient = _efficient(search, outcome), run.exact
+            outcome, efficient = _efficient(search, outcome), run.exact and not run.local
 
     best = Maximum._of(problem, outcome.x, outcome.f)
     best.utility = float(sum(m(value) for m, value in zip(marginals, outcome.f, strict=True)))
@@ -77,6 +106,10 @@ def maximize(
     if best.bound - best.utility > tolerances.RESOLUTION * sum(m.weight for m in marginals):
         allowed = "its tolerances" if run.exact else "the gap in solver_options"
         best.reason = reason or search.failure or f"the solver stopped within {allowed}"
+    if run.local:  # its bounds only guided the search
+        best.bound = max(
+            float(sum(marginal.utilities.max() for marginal in marginals)), best.utility
+        )
     best.proven, best.efficient, best.stats = not run.local, efficient, run.stats(method)
     return best
 
@@ -142,8 +175,14 @@ def _efficient(search: Search, known: Outcome) -> Outcome:
     if worth.min() > np.sqrt(max(search.oracle.precision, tolerances.UTILITY_GAP)) * worth.max():
         return known  # it maximises a sum with positive weights
     problem, oracle = search.problem, search.oracle
+    better = [plan for plan in search.front if (plan.y <= known.y).all()]
+    known = min([known, *better], key=lambda plan: float(plan.y @ (1 / spans)))
     x = np.pad(known.x[: len(problem.variables)], (0, len(oracle.auxiliary.variables)))
     weight = np.clip(np.median(spans) / spans, 1e-3, 1e3)
+    if oracle.local and not oracle.auxiliary.is_integer:  # a better one may lie in another valley
+        far = LocalSearch(oracle).everywhere(weight, known.y, [x])
+        if far.optimal and (far.y - known.y) @ (1 / spans) < -tolerances.DISTINCT_POINTS:
+            known, x = far, np.pad(far.x, (0, len(x) - len(far.x)))
     try:
         return improve(oracle, replace(known, x=x), weight, known.y)
     except UnboundedError:

@@ -6,6 +6,7 @@ cell envelope and marginal agree, which makes the search finite.
 """
 
 import heapq
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from math import inf
@@ -19,12 +20,17 @@ from pyomo_moo.backends.protocol import Outcome, Status
 from pyomo_moo.backends.registry import recipes
 from pyomo_moo.engine.oracle import Oracle
 from pyomo_moo.engine.run import Run
+from pyomo_moo.engine.stop import Failure, OutOfTime
+from pyomo_moo.errors import UnboundedError
 from pyomo_moo.methods.extremes.payoff import require_optimum
+from pyomo_moo.methods.fronts.inner import inner_method, outcomes_of
 from pyomo_moo.methods.uta.cells import Cells, Rectangle
 from pyomo_moo.methods.uta.dive import dive
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.transforms.utility import interval_worst
 from pyomo_moo.transforms.utility_envelope import UtilityEnvelope
+
+_SURVEY_GAPS = (1e-3, 0.1, 0.25, 0.5)  # for two objectives, three, and so on
 
 
 class _Node(NamedTuple):
@@ -47,6 +53,7 @@ class Search:
         self.spans = np.array([np.ptp(marginal.xs) for marginal in cells.marginals])
         weight = sum(marginal.weight for marginal in cells.marginals)
         self.enough = max(tolerances.UTILITY_GAP, self.oracle.precision) * weight
+        self.front: list[Outcome] = []  # where a local solver starts
         self._relaxation: Oracle | None = None
         self._closed = -inf  # the highest bound among the rectangles given up
         self._ages = count()
@@ -68,6 +75,34 @@ class Search:
             return False
         self.best, self.value, self.prices = outcome, value, np.zeros(self.problem.size)
         return True
+
+    def survey(self) -> None:
+        """A local solver stays near its start, so it is given the model's front to start from."""
+        run, size, limit = self.run, self.problem.size, self.run.time_limit
+        method = inner_method(self.problem, run, _SURVEY_GAPS[min(size, 5) - 2])
+        run.time_limit = run.seconds + run.remaining / 2
+        try:
+            with suppress(Failure, OutOfTime, UnboundedError):  # a utility has a top all the same
+                method.explore()
+        finally:
+            run.time_limit = limit
+            self.front = outcomes_of(self.problem, method.findings())
+            for outcome in self.front:
+                self.offer(outcome)
+
+    def _start(self, rectangle: Rectangle) -> Floats | None:
+        """The plan that comes nearest to the rectangle's best corner, of those found."""
+        if not (self.best and self.oracle.from_start):
+            return None
+        plans = [self.best, *self.front]
+        top = [m.xs[last] for m, last in zip(self.cells.marginals, rectangle.last, strict=True)]
+        low = [
+            m.xs[i - 1] if i else -inf
+            for m, i in zip(self.cells.marginals, rectangle.first, strict=True)
+        ]
+        gains = -np.array([plan.y for plan in plans])
+        outside, short = (np.maximum(side - gains, 0).sum(axis=1) for side in (low, top))
+        return plans[np.lexsort((short, outside))[0]].x[: len(self.problem.variables)]
 
     def explore(self, *, briefly: bool = False) -> None:
         """`briefly` goes only as far as a first good solution and bound."""
@@ -132,15 +167,15 @@ class Search:
     def _solve(self, oracle: Oracle, rectangle: Rectangle) -> tuple[Outcome, float]:
         """The bounding problem's outcome, and its bound on the utility."""
         knobs, constant = self.cells.knobs(rectangle)
-        start = None
-        if self.best and oracle.local:
-            start = self.best.x[: len(self.problem.variables)]
-        outcome = oracle.solve(oracle.query(start=start, **knobs), may_fail=True)
+        outcome = oracle.solve(oracle.query(start=self._start(rectangle), **knobs), may_fail=True)
         if not outcome.optimal:
             return outcome, inf
         bound = constant - np.fmin(outcome.bound, outcome.value)
         improved = oracle is self.oracle and self.offer(outcome)
-        if not oracle.auxiliary.is_integer and len(outcome.duals) == self.problem.size:
+        if (
+            not (oracle.local or oracle.auxiliary.is_integer)
+            and len(outcome.duals) == self.problem.size
+        ):
             prices = -outcome.duals
             if self.cells.add_cut(prices, -outcome.y, rectangle, bound) and improved:
                 self.prices = prices

@@ -115,8 +115,7 @@ class Sections(Adaptive):
         for side in 1, 0:
             best = sorted(within, key=lambda outcome: outcome.y[2 - side])[:3]
             starts = [outcome.x[: len(self.problem.variables)] for outcome in best]
-            # Random starts are of no use to a convex model, and samples are better.
-            starts += search.starts.points[: 2 if search.oracle.local and not search.sampler else 0]
+            starts += search.starts.points[: 2 * search.oracle.local]
             outcomes = probes.solve(side, np.inf, starts or search.starts.points[:1])
             tracer.add(probes.end(probes.required(outcomes, side), side), tolerances.RESOLUTION)
         tracer.refine(keep_to_effort)

@@ -278,3 +278,20 @@ def cut_plane():
     return build(
         [(0, 1)] * 3, list, lambda x: [sum(x) >= 1, sum((v - 1 / 3) ** 2 for v in x) <= 0.1]
     )
+
+
+def portfolio(assets, seed=0):
+    """Markowitz's model with a dense covariance matrix, and its data."""
+    random = np.random.default_rng(seed)
+    factors = random.normal(0, 0.1, (assets, 5))
+    risks = factors @ factors.T + np.diag(random.uniform(0.01, 0.1, assets))
+    gains, rows = random.uniform(0.02, 0.15, assets), risks.tolist()
+
+    def objectives(x):
+        pairs = ((i, j) for i in range(assets) for j in range(assets))
+        gain = sum(g * v for g, v in zip(gains.tolist(), x, strict=True))
+        return [sum(rows[i][j] * x[i] * x[j] for i, j in pairs), gain]
+
+    model = build([(0, None)] * assets, objectives, lambda x: [sum(x) == 1])
+    model.f2.sense = pyo.maximize
+    return model, risks, gains

@@ -1,0 +1,80 @@
+"""Convex models: a portfolio against the modeller's own loop, and four objectives against 0.1.0.
+
+Run as `python -m benchmarks.convex`. Times are CPU seconds. `PYOMO_MOO_BASELINE` names a tree of
+release 0.1.0; without it that column is left out.
+"""
+
+import inspect
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy.spatial import KDTree
+
+import pyomo_moo as moo
+from benchmarks.practice import hand_loop, markowitz
+from benchmarks.table import header, row
+from benchmarks.timing import cpu_timed
+
+
+def four_sites(kind):
+    """A model of four objectives in five variables, and a sample of its front."""
+    random = np.random.default_rng(0)
+    sites = random.normal(size=(4, 5))
+    model = pyo.ConcreteModel()
+    model.x, model.f = pyo.Var(range(5)), pyo.ObjectiveList()
+    for site in sites.tolist():
+        square = sum((model.x[j] - site[j]) ** 2 for j in range(5))
+        model.f.add(square if kind == "squared distances" else pyo.exp(square / 10))
+    squares = (((random.dirichlet([0.5] * 4, 50_000) @ sites)[:, None] - sites) ** 2).sum(axis=2)
+    return model, squares if kind == "squared distances" else np.exp(squares / 10)
+
+
+def released_seconds(kind: str) -> float:
+    tree = os.environ.get("PYOMO_MOO_BASELINE")
+    if not tree:
+        return np.nan
+    script = (
+        "import time, numpy as np, pyomo.environ as pyo, pyomo_moo as moo\n"
+        f"{inspect.getsource(four_sites)}\nmodel = four_sites({kind!r})[0]\n"
+        "start = time.process_time(); moo.solve(model); print(time.process_time() - start)"
+    )
+    environment = os.environ | {"PYTHONPATH": tree}
+    return float(subprocess.check_output([sys.executable, "-c", script], cwd=tree, env=environment))
+
+
+def portfolios() -> None:
+    header("Assets", "Points", "Proven gap", "Seconds", "Loop's points", "Loop's seconds", "Ratio")
+    for assets in 250, 500:
+        seconds, front = cpu_timed(moo.solve, markowitz(assets))
+        loop_seconds, (points, _) = cpu_timed(hand_loop, markowitz(assets))
+        assert front.proven
+        assert np.allclose(front.curve(points[2:, 0]), points[2:, 1], atol=1e-4)
+        cells = len(front), f"{front.gap:.1e}", seconds, len(points), loop_seconds
+        row(assets, *cells, loop_seconds / seconds)
+
+
+def four_objectives() -> None:
+    header(
+        "Model", "Asked", "Points", "Solves", "True gap", "Shortfall", "Seconds", "0.1.0", "Ratio"
+    )
+    for kind in "squared distances", "their exponentials":
+        (model, truth), released = four_sites(kind), released_seconds(kind)
+        ranges = np.ptp(truth, axis=0)
+        for asked in "tolerance", "shortfall":
+            seconds, front = cpu_timed(moo.solve, model, **{asked: 0.05})
+            y = front.objectives.to_numpy()
+            gap = KDTree(y / ranges).query(truth / ranges, p=np.inf)[0].max()
+            worse = (y - truth[::20, None]) / front.ranges.to_numpy()
+            assert front.proven and worse.max(axis=2).min(axis=1).max() <= front.shortfall <= 0.05
+            cells = len(front), front.stats.solves, float(gap), front.shortfall, seconds, released
+            row(kind, f"`{asked}=0.05`", *cells, released / seconds)
+
+
+if __name__ == "__main__":
+    moo.solve(markowitz(5), tolerance=0.1)  # loads the libraries
+    portfolios()
+    print()
+    four_objectives()
