@@ -119,6 +119,15 @@ class Sections(Adaptive):
             outcomes = probes.solve(side, np.inf, starts or search.starts.points[:1])
             tracer.add(probes.end(probes.required(outcomes, side), side), tolerances.RESOLUTION)
         tracer.refine(keep_to_effort)
+        # An end that keeps well within the level may be stuck on a saddle, unlike its neighbour.
+        for side, end, inner in (1, 0, 1), (0, -1, -2):
+            members, binding = tracer.knots.members, level - self.tolerance * search.scale[0]
+            if (
+                len(members) > 2
+                and members[end].outcome.y[0] < binding <= members[inner].outcome.y[0]
+            ):
+                tracer.add(probes.end(members[inner].outcome, side), tolerances.RESOLUTION)
+        tracer.refine(keep_to_effort)
 
     def _trace(self, level: float) -> None:
         tracer = Tracer(Probes(self.search, [level]), self._rule, lambda _: None)
