@@ -44,6 +44,7 @@ nav:
       - How far to trust a front: trust.md
       - Which method fits: methods.md
       - Large and hard models: hard-models.md
+      - Nonlinear models: nonlinear.md
       - From the front to a decision: deciding.md
       - Command line: command-line.md
       - Plots and the report: report.md

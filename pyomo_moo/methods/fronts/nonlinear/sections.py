@@ -23,6 +23,7 @@ from pyomo_moo.errors import InputError
 from pyomo_moo.methods.fronts.base import Findings, Settings
 from pyomo_moo.methods.fronts.levels import read_levels
 from pyomo_moo.methods.fronts.nonlinear.adaptive import Adaptive
+from pyomo_moo.methods.fronts.nonlinear.knots import Knot
 from pyomo_moo.methods.fronts.nonlinear.probes import Probes
 from pyomo_moo.methods.fronts.nonlinear.tracer import STEP_OPTIONS, StepRule, Tracer
 from pyomo_moo.problem.problem import Problem
@@ -119,15 +120,23 @@ class Sections(Adaptive):
             outcomes = probes.solve(side, np.inf, starts or search.starts.points[:1])
             tracer.add(probes.end(probes.required(outcomes, side), side), tolerances.RESOLUTION)
         tracer.refine(keep_to_effort)
-        # An end that keeps well within the level may be stuck on a saddle, unlike its neighbour.
-        for side, end, inner in (1, 0, 1), (0, -1, -2):
-            members, binding = tracer.knots.members, level - self.tolerance * search.scale[0]
-            if (
-                len(members) > 2
-                and members[end].outcome.y[0] < binding <= members[inner].outcome.y[0]
-            ):
-                tracer.add(probes.end(members[inner].outcome, side), tolerances.RESOLUTION)
+        for side in 0, 1:
+            self._settle_end(tracer, level, side)
         tracer.refine(keep_to_effort)
+
+    def _settle_end(self, tracer: Tracer, level: float, side: int) -> None:
+        """An overwhelming weight can leave an end short of the level that binds beside it."""
+        members, scale = tracer.knots.members[:: 1 - 2 * side], tracer.probes.scale
+        binding = level - self.tolerance * self.search.scale[0]
+        inner = next((k for k in members if k.outcome.y[0] >= binding), members[0])
+        if inner is members[0]:
+            return
+        limit = members[0].y[side] + tolerances.FINEST_GAP * scale[side]
+        best = self.search.best(tracer.probes.solve(side, limit, [inner.outcome.x]))
+        if best.optimal and best.y[0] >= binding:
+            kept = [knot for knot in tracer.knots.members if knot.y[side] > limit]
+            tracer.knots.members = kept
+            tracer.add(Knot(best, best.y[1:]))
 
     def _trace(self, level: float) -> None:
         tracer = Tracer(Probes(self.search, [level]), self._rule, lambda _: None)
