@@ -24,7 +24,7 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
 
-BENCHMARKS ?= speed hard nadir overhead nonlinear convex nonconvex uta criticality limits
+BENCHMARKS ?= speed hard segments nadir overhead nonlinear convex nonconvex uta criticality limits
 bench: .venv/installed-dev .venv-peers/installed
 	$(BIN)/pip install -q -e '.[bench]'
 	for name in $(BENCHMARKS); do \

@@ -43,6 +43,7 @@ nav:
       - Adding a second objective: first-front.md
       - How far to trust a front: trust.md
       - Which method fits: methods.md
+      - Mixed-integer fronts: segments.md
       - Large and hard models: hard-models.md
       - Nonlinear models: nonlinear.md
       - From the front to a decision: deciding.md

@@ -2,6 +2,7 @@
 
     python -m benchmarks.segments [exact] [NAME ...]
 
+`commitment` takes about ten minutes, so it runs only when named.
 PYOMO_MOO_BASELINE names a checkout of 0.1.0. Without it, today's `boxes` stands in.
 """
 
@@ -86,6 +87,8 @@ MODELS = {
     "commitment": ("`commitment(8)`", lambda: commitment(8)),
 }
 
+TOLERANCES = {"facility": (0.01, 0.001)}
+
 # The checkout is only on the path while the package is imported, so the models are today's.
 CHILD = """
 import sys
@@ -132,15 +135,17 @@ def check(old, new):
     assert differences.max(axis=2).min() > -1e-5
 
 
-def compare(names, tolerance=0.01):
+def compare(names):
     baseline = os.environ.get("PYOMO_MOO_BASELINE")
-    rival = "0.1.0" if baseline else "`boxes`"
-    header("Model", f"{rival}, MILPs", f"{rival}, s", "`segments`, MILPs", "`segments`, s", "Ratio")
-    for name in names or MODELS:
-        old = run(baseline or ".", name, "boxes", tolerance)
-        new = run(".", name, "segments", tolerance)
-        check(old, new)
-        row(MODELS[name][0], old["milps"], old["s"], new["milps"], new["s"], old["s"] / new["s"])
+    sides = ["0.1.0" if baseline else "`boxes`", "`segments`"]
+    header("Model", "Gap", *(f"{side}, {of}" for side in sides for of in ("MILPs", "s")), "Ratio")
+    for name in names or [name for name in MODELS if name != "commitment"]:
+        for tolerance in TOLERANCES.get(name, (0.01,)):
+            old = run(baseline or ".", name, "boxes", tolerance)
+            new = run(".", name, "segments", tolerance)
+            check(old, new)
+            costs = old["milps"], old["s"], new["milps"], new["s"]
+            row(MODELS[name][0], f"{100 * tolerance:g}%", *costs, old["s"] / new["s"])
 
 
 def exact(names):
