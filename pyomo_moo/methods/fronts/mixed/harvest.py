@@ -74,11 +74,6 @@ class Harvest:
 
     def findings(self) -> Findings:
         search, shown = self._search, self._shown()
-        notes = []
-        if self._proven and not (self._complete or self.is_thinned):
-            notes.append("The pieces in `segments` are the whole front, proven.")
-        if self._floor is not None and self._frame.resolution > tolerances.COARSEST_VERTEX:
-            notes.append("The solver's rounding is coarse beside the ranges, and limits the gap.")
         closed = self._joined.closed(self._frame)[shown]
         segments = self._joined.ends[shown]
         return Findings(
@@ -92,8 +87,17 @@ class Harvest:
             pieces=self._pieces(shown, closed),
             final=True,
             curve=Curve.of_segments(segments, closed),
-            notes=notes,
+            notes=self._notes(),
         )
+
+    def _notes(self) -> list[str]:
+        if self._floor is not None and self._frame.resolution > tolerances.COARSEST_VERTEX:
+            return ["The solver's rounding is coarse beside the ranges, and limits the gap."]
+        if not self._proven or self.is_thinned or not np.ptp(self._joined.ends, axis=1).any():
+            return []
+        count = len(self._joined)
+        pieces = "one straight piece" if count == 1 else f"{count} straight pieces"
+        return [f"The whole front is proven to be {pieces}, listed in `segments`."]
 
     def _points(self) -> list[Point]:
         edges, chosen = self._envelope.edges, self._chosen

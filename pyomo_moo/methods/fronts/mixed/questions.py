@@ -1,7 +1,7 @@
 """Which MILP to solve next: one that settles a stretch of the envelope, or finds what beats it.
 
-A stretch is asked for with the weights of its chord, as in the boxed line method of Perini,
-Boland, Pecin and Savelsbergh (2020). It is made as long as one such bound can settle.
+A stretch is asked for with the weights of its chord, and is made as long as one such bound can
+settle. A wide hole takes a bound in one objective alone.
 """
 
 from collections.abc import Iterator
