@@ -12,7 +12,7 @@ RESOLUTION = 1e-6
 SLICE_TIE = 0.02
 
 # Below this tolerance, blends would be too many, so a mixed-integer front is found exactly.
-FINEST_BLENDS = 1e-5
+FINEST_BLENDS = 1e-4
 
 # An LP vertex is new if it lies this far beyond the hull of the known ones.
 VERTEX = 1e-9

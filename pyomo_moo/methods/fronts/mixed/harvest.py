@@ -100,11 +100,12 @@ class Harvest:
         return [f"The whole front is proven to be {pieces}, listed in `segments`."]
 
     def _points(self) -> list[Point]:
-        edges, chosen = self._envelope.edges, self._chosen
-        plans = [edges[self._rows[i]].plan_at(self._y[i], self._frame) for i in chosen.tolist()]
-        values = self._search.settings.selection.values(np.array([plan.x for plan in plans]))
-        f = [plan.f for plan in plans]
-        return list(map(Point, self._y[chosen], f, values, self._efficient[chosen].tolist()))
+        # One plan at a time, so that only the kept variables take up memory.
+        points, values = [], self._search.settings.selection.values
+        for i in self._chosen.tolist():
+            plan = self._envelope.edges[self._rows[i]].plan_at(self._y[i], self._frame)
+            points.append(Point(self._y[i], plan.f, values(plan.x), bool(self._efficient[i])))
+        return points
 
     def _gap(self) -> float:
         if self._floor is None or self._complete:
@@ -120,15 +121,14 @@ class Harvest:
 
     def _pieces(self, shown: Ints, closed: Bools) -> Pieces:
         edges = [self._joined.edges[i] for i in shown.tolist()]
-        x = np.array([plan.x for edge in edges for plan in (edge.left, edge.right)])
-        values = self._search.settings.selection.values(x)
+        kept = self._search.settings.selection.values
         numbers: dict[bytes, int] = {}
         return Pieces(
             ends=np.array([(edge.left.f, edge.right.f) for edge in edges]) + 0.0,
             closed=closed,
             setting=np.array([numbers.setdefault(edge.setting, len(numbers)) for edge in edges]),
             proven=self._proven_pieces()[shown],
-            values=values.reshape(len(edges), 2, values.shape[1]),
+            values=np.array([(kept(edge.left.x), kept(edge.right.x)) for edge in edges]),
         ).in_order()
 
     def _proven_pieces(self) -> Bools:

@@ -100,12 +100,13 @@ class Segments(EpsilonSearch):
     def _find_ends(self) -> None:
         self.find_extremes()
         assert self.ideal is not None
-        resolution = self.blur or min(tolerances.RESOLUTION, 0.25 / self.scale.max())
-        frame = Frame(self.ideal, self.scale, resolution)
         if len(self.y) == 1:
+            frame = Frame(self.ideal, scale_of(self.ranges, self.y), tolerances.RESOLUTION)
             self.stock.keep_only(next(p for p in self._ends if (p.y == self.y).all()), frame)
             self._floor = Floor(frame)
             return
+        resolution = self.blur or min(tolerances.RESOLUTION, 0.25 / self.scale.max())
+        frame = Frame(self.ideal, self.scale, resolution)
         for plan in self._ends:
             self.stock.trace(plan, frame, inf)
         self._floor = Floor(frame)
