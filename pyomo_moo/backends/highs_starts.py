@@ -6,6 +6,7 @@ way that falls far behind is interrupted, and the next one takes over.
 
 from collections.abc import Callable
 from enum import Enum, auto
+from importlib.util import find_spec
 from math import inf
 from time import thread_time
 from typing import Any
@@ -16,8 +17,9 @@ from highspy import HighsModelStatus as Code
 _PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 CHOOSING_OPTIONS = frozenset({"solver", "simplex_strategy", "run_crossover", _PERTURBATION})
 
-# Until it has been timed, an interior-point run is taken to last this times nonzeros ** 1.5.
-_INTERIOR_SECONDS = 1.8e-7
+# Until it has been timed, an interior-point run is taken to last `factor * nonzeros ** power`.
+# With highspy's extras, HiGHS has a method that factorises, and whose time grows far less.
+_FACTOR, _POWER = (2e-5, 1.0) if find_spec("highspy_extras") else (1.8e-7, 1.5)
 _SIMPLEX_SLOWDOWN = 4  # late pivots take this much longer than early ones
 _PIVOTS_A_READING = 400
 _WARM_PATIENCE, _INTERIOR_PATIENCE, _LEAST_PATIENCE_SECONDS = 2, 4, 1.0
@@ -35,7 +37,7 @@ class Starts:
 
     def __init__(self, highs: Any, rows: int, nonzeros: int) -> None:
         self._highs, self._rows = highs, rows
-        self._interior_seconds = _INTERIOR_SECONDS * nonzeros**1.5
+        self._interior_seconds = _FACTOR * nonzeros**_POWER
         self._cold_seconds = 0.0  # of the slowest start from scratch
         self._warm_losses = self._cold_turns = 0
         self._is_behind: Callable[[Any], bool] = _never
@@ -59,13 +61,15 @@ class Starts:
             self._cold_turns -= 1
             return False
         cold_seconds = self._cold_seconds or _WARM_PATIENCE * self._interior_seconds
-        if self._try(Way.WARM, self._after(_WARM_PATIENCE * cold_seconds)):
+        finished = self._try(Way.WARM, self._after(_WARM_PATIENCE * cold_seconds))
+        rival_seconds = self._cold_seconds or self._interior_seconds
+        if finished and self._seconds <= max(rival_seconds, _LEAST_PATIENCE_SECONDS):
             self._warm_losses = 0
             return True
         # One loss may be a long jump. With each further one, the next try waits longer.
         self._cold_turns = 2**self._warm_losses - 1
         self._warm_losses += 1
-        return False
+        return finished
 
     def _run_cold(self) -> None:
         if self._try(Way.SIMPLEX, self._pivots_are_too_slow):

@@ -67,7 +67,7 @@ class Description:
         self.rays = self.lines[:0]
         self._bits = np.zeros((0, 0), np.uint64)
         for row in rows:
-            self._spend(_FRACTION_WORK * np.count_nonzero(row))
+            self._spend(_FRACTION_WORK * int(np.count_nonzero(row)))
             self._add(to_whole(row))
         self.tight = adjacency.unpacked(self._bits)[:, : len(self.rows)]
 
@@ -83,7 +83,7 @@ class Description:
 
     def has_interior(self) -> bool:
         """Whether no row is tight on the whole of the cone."""
-        return not any(map(any, compress(self.rows, self.tight.all(axis=0))))
+        return not any(any(self.rows[i]) for i in np.flatnonzero(self.tight.all(axis=0)))
 
     def _add(self, row: Row) -> None:
         self._bits = adjacency.widened(self._bits, len(self.rows) + 1)

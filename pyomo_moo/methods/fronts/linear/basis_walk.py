@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dger
 from scipy.spatial import KDTree
 
 from pyomo_moo import tolerances
@@ -71,7 +72,9 @@ class BasisWalk:
         codes = np.random.default_rng(0).integers(2**63, size=(2, self.n + self.m))
         self.basic_code, self.upper_code = codes
         self._seen: set[int] = set()
-        self._stalled = 0
+        self._grid = costs / (tolerances.VERTEX / 10)
+        self._outcomes: set[bytes] = set()
+        self._repeats = 0
 
     def vertices(self, seeds: Sequence[tuple[Floats, Outcome]]) -> Iterator[Floats]:
         """Batches of solutions `x`, from optimal outcomes and their weights."""
@@ -81,14 +84,23 @@ class BasisWalk:
         while queue:
             bases = _take(queue, batch)
             bases, x, region = self._evaluate(bases)
-            yield np.clip(x, self.lower, self.upper)[:, : self.n]
+            yield self._unseen(np.clip(x, self.lower, self.upper)[:, : self.n])
             keep_inverses = 8 * self.m**2 * waiting < _QUEUE_BYTES
             children = self._pivot(bases, x, *facets(region, bases.tight), keep_inverses)
             waiting += len(children.key) - len(bases.key)
             if len(children.key):
                 queue.append(children)
-            if self._stalled > len(self._seen) / 2 + 100:
+            if self._repeats > len(self._outcomes) + 100:
                 raise Degenerate  # many bases for each vertex: a solver steps over them faster
+
+    def _unseen(self, x: Floats) -> Floats:
+        """The solutions whose objective values no earlier one had."""
+        cells = np.rint(x @ self._grid.T) + 0.0
+        rows = {cell.tobytes(): i for i, cell in enumerate(cells)}
+        new = [i for cell, i in rows.items() if cell not in self._outcomes]
+        self._outcomes.update(rows)
+        self._repeats += len(x) - len(new)
+        return x[new]
 
     def _from_seeds(self, seeds: Sequence[tuple[Floats, Outcome]]) -> Bases:
         weights = np.array([weight for weight, _ in seeds])
@@ -179,7 +191,6 @@ class BasisWalk:
         first = dict(zip(key.tolist(), each.tolist(), strict=True))
         new = np.array([i for code, i in first.items() if code not in self._seen], int)
         self._seen.update(first)
-        self._stalled += int((~flips & (room[each, row] < _PIVOT))[new].sum())
         owner, slot, row, flips, basic = owner[new], slot[new], row[new], flips[new], basic[new]
         each = np.arange(len(new))
         nonbasic, at_upper = bases.nonbasic[owner], bases.at_upper[owner]
@@ -188,10 +199,13 @@ class BasisWalk:
         basic[each, row] = np.where(flips, leaving[new], entering[new])
         inverse = None
         if keep_inverses:
-            inverse, eta = bases.inverse[owner], column[new]
+            inverse, eta = np.ascontiguousarray(bases.inverse[owner]), column[new]
             pivot = np.where(flips, np.inf, eta[each, row])
             eta[each, row] -= 1.0
-            inverse -= (eta / pivot[:, None])[:, :, None] * inverse[each, row][:, None, :]
+            for table, left, right in zip(
+                inverse, eta / pivot[:, None], inverse[each, row], strict=True
+            ):
+                dger(-1.0, right, left, 1, 1, table.T, 0, 0, 1)  # table -= outer(left, right)
         return Bases(basic, nonbasic, at_upper, tight[new], key[new], inverse)
 
 
