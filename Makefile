@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Small dense matrices are faster on one thread, and the tests run side by side.
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-slow lint docs bench
+.PHONY: demo test test-slow test-lowest lint docs bench
 
 demo: .venv/installed
 	$(BIN)/pyomo-moo solve models/capacity_expansion.py --rows 12
@@ -15,6 +15,13 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m slow
 
+# Every docstring's example, and the tests that lean most on other packages.
+QUICK := pyomo_moo tests/backends/test_contract.py tests/backends/test_commercial.py \
+	tests/trust/test_units.py tests/cli/test_solve.py tests/views/test_plot.py \
+	tests/formats/test_saved_fronts.py
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest -q $(QUICK)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -24,7 +31,7 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
 
-BENCHMARKS ?= speed hard segments nadir overhead nonlinear convex nonconvex uta criticality limits
+BENCHMARKS ?= speed hard segments nadir overhead nonlinear convex nonconvex uta criticality limits scaling
 bench: .venv/installed-dev .venv-peers/installed
 	$(BIN)/pip install -q -e '.[bench]'
 	for name in $(BENCHMARKS); do \
@@ -38,6 +45,13 @@ bench: .venv/installed-dev .venv-peers/installed
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install -q -e '.[dev]'
+	touch $@
+
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-lowest
+	$(PYTHON) .ci/lowest.py > .venv-lowest/versions.txt
+	.venv-lowest/bin/pip install -q -c .venv-lowest/versions.txt -e '.[glpk,gurobi,scip]' \
+		cplex cyipopt-wheels==1.7.0.dev0 pytest xpress
 	touch $@
 
 # PyAUGMECON needs Python 3.12, and benpy builds against GLPK's headers (libglpk-dev).

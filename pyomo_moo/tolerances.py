@@ -37,13 +37,15 @@ LATTICE_COEFFICIENT = 1e9
 
 # A bound of this size stands for none, as it does for solvers.
 INFINITE = 1e20
+# An integer's bound beyond this does a solver more harm than good.
+FAR_BOUND = 1e7
 
 # What one solver's word is taken for: a row's largest coefficient over its smallest; the same
 # for an integer's coefficient; an objective's, in steps of its lattice; and an integer's value.
 TRUSTED_SPREAD = 1e9
 TRUSTED_BIG_M = 1e6
 TRUSTED_STEPS = 1e7
-LARGEST_INTEGER = 1e7
+TRUSTED_INTEGER = 2e5
 # Up to this many times beyond those, two that agree are believed. Further out, nothing is proven.
 HOPELESS_EXCESS = 1e4
 

@@ -48,9 +48,7 @@ class LinearBackend(Backend):
         self._loaded: Instance | None = None
         self._scaling = Scaling(self.program) if self.program.is_scaled else None
         # Solvers go wrong on huge bounds, so those are left out until one of them binds.
-        self._far = (
-            np.where(self.program.integer, 1, _FAR_IF_CONTINUOUS) * tolerances.LARGEST_INTEGER
-        )
+        self._far = np.where(self.program.integer, 1, _FAR_IF_CONTINUOUS) * tolerances.FAR_BOUND
         own = np.array(
             [-self.program.entries["lower"].constant, self.program.entries["upper"].constant]
         )

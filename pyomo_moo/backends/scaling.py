@@ -15,7 +15,7 @@ from pyomo_moo.problem.program import Instance, Program
 class Scaling:
     def __init__(self, program: Program) -> None:
         self._units, self._rows = program.units, program.row_factors
-        pattern = program.pattern
+        self._origins, pattern = program.origins, program.pattern
         self._entries = (
             np.repeat(self._rows, np.diff(pattern.indptr)) * self._units[pattern.indices]
         )
@@ -23,10 +23,22 @@ class Scaling:
 
     def instance(self, instance: Instance) -> Instance:
         """An array that is the same object as at the last call stays so, which spares updates."""
+        if self._origins.any():
+            instance = self._shifted(instance)
         for name, array in instance._asdict().items():
             if name not in self._last or self._last[name][0] is not array:
                 self._last[name] = array, self._scaled(name, array)
         return Instance(**{name: scaled for name, (_, scaled) in self._last.items()})
+
+    def _shifted(self, instance: Instance) -> Instance:
+        origins, terms = self._origins, instance.matrix @ self._origins
+        return instance._replace(
+            offset=instance.offset + float(instance.cost @ origins),
+            row_lower=instance.row_lower - terms,
+            row_upper=instance.row_upper - terms,
+            lower=instance.lower - origins,
+            upper=instance.upper - origins,
+        )
 
     def _scaled(self, name: str, array: Any) -> Any:
         if name == "matrix":
@@ -42,11 +54,12 @@ class Scaling:
     def query(self, query: Query) -> Query:
         if query.start is None:
             return query
-        return replace(query, start=query.start / self._units[: len(query.start)])
+        given = slice(len(query.start))
+        return replace(query, start=(query.start - self._origins[given]) / self._units[given])
 
     def undo(self, outcome: Outcome) -> None:
         if len(outcome.x):
-            outcome.x = outcome.x * self._units
+            outcome.x = outcome.x * self._units + self._origins
         if len(outcome.duals):
             outcome.duals = outcome.duals * self._rows
-        outcome.incumbents = [x * self._units for x in outcome.incumbents]
+        outcome.incumbents = [x * self._units + self._origins for x in outcome.incumbents]

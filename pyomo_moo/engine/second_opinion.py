@@ -13,12 +13,14 @@ from time import perf_counter
 import numpy as np
 
 from pyomo_moo import tolerances
+from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.linear import LinearBackend
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.backends.registry import BACKENDS, Recipe
 from pyomo_moo.engine.verify import solve_verified
 from pyomo_moo.errors import MooError
 from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.program import Program
 
 _NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
 _CAREFUL_HIGHS = {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "mip_allow_restart": False}
@@ -39,12 +41,26 @@ def _panel(recipe: Recipe, first: Backend, auxiliary: Auxiliary) -> Iterator[Rec
         yield Recipe(BACKENDS["highs"].load(), {"random_seed": 1})
 
 
+def _strain_of_values(program: Program, x: Floats) -> tuple[float, str]:
+    """Large integers leave a solver too few digits to tell one step from the next."""
+    sizes, costs = np.abs(x - program.origins) * program.integer, program.objectives[0]
+    excess = sizes.max(initial=0) / tolerances.TRUSTED_INTEGER
+    steps = (np.abs(costs) @ sizes[: costs.shape[1]]).max()
+    if steps > tolerances.LATTICE_COEFFICIENT:
+        excess = max(excess, steps / tolerances.TRUSTED_STEPS)
+    if excess <= 1:
+        return 0.0, ""
+    return float(
+        excess
+    ), f"Integer variables reach {sizes.max():.0e}, too much for a solver's digits."
+
+
 class SecondOpinion:
     def __init__(self, auxiliary: Auxiliary, interrupted: Callable[[], bool]) -> None:
         self._auxiliary, self._interrupted = auxiliary, interrupted
         self._backends: dict[tuple[Recipe, int], Backend] = {}
         self._program = auxiliary.program if auxiliary.is_linear else None
-        self._has_plan = False
+        self._has_plan = self._was_refuted = False
 
     def confirm(
         self, query: Query, outcome: Outcome, recipe: Recipe, first: Backend, started: float
@@ -54,7 +70,11 @@ class SecondOpinion:
         excess, cause = self._strain(outcome, first)
         infeasible = outcome.status is Status.INFEASIBLE
         surprising = outcome.status is Status.UNBOUNDED or (infeasible and not self._has_plan)
-        if query.column_bounds or first.local or not (excess > 1 or surprising):
+        if (
+            query.column_bounds
+            or first.local
+            or not (excess > 1 or surprising or self._was_refuted)
+        ):
             return outcome
         if outcome.status is Status.STOPPED and not query.gap:
             return replace(outcome, bound=nan)
@@ -67,6 +87,8 @@ class SecondOpinion:
             if opinion.status is Status.STOPPED and not self._is_claim(opinion):
                 return self._best(opinions, Status.STOPPED, nan)
         self._has_plan |= any(opinion.has_plan for opinion in opinions)
+        # A solver that has been wrong on this model is not believed alone again.
+        self._was_refuted |= outcome.status in _NO_OPTIMUM and any(o.optimal for o in opinions)
         if agreed and excess <= tolerances.HOPELESS_EXCESS:
             return agreed
         if excess <= 1 and not any(map(self._is_claim, opinions[1:])):
@@ -79,17 +101,12 @@ class SecondOpinion:
         if program is None:
             return self._auxiliary.problem.strain
         excess, cause = program.integer_strain if self._auxiliary.is_integer else program.strain
-        if program.is_scaled and (
+        if program.needs_scaling and (
             outcome.status is Status.FAILED or not isinstance(backend, LinearBackend)
         ):
             excess = max(excess, 2.0)
         if outcome.has_plan and self._auxiliary.is_integer:
-            largest = np.abs(outcome.x[program.integer]).max(initial=0)
-            if largest > max(excess, 1) * tolerances.LARGEST_INTEGER:
-                cause = (
-                    f"An integer variable reaches {largest:.0e}: too much for a solver's digits."
-                )
-                return largest / tolerances.LARGEST_INTEGER, cause
+            return max((excess, cause), _strain_of_values(program, outcome.x))
         return excess, cause
 
     def _opinions(

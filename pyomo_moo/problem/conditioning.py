@@ -1,7 +1,7 @@
 """A linear model's rows and bounds as solvers should get them, and how far they can be trusted.
 
-The plans are the same as the user's, in the user's variables. Only a backend applies `units`
-and `row_factors`, and undoes them before it answers.
+The plans are the same as the user's, in the user's variables. Only a backend applies `units`,
+`origins` and `row_factors`, and undoes them before it answers.
 """
 
 from collections.abc import Sequence
@@ -19,8 +19,10 @@ from pyomo_moo.problem.tighten import propagated, reduced
 from pyomo_moo.problem.units import column_units, largest_by
 
 # A row is left alone while its unit is above the first, and some coefficient below the second.
-_SMALL, _LARGE, _LARGEST = 2.0**-6, 2.0**10, 2.0**45
+_SMALL, _LARGE, _LARGEST = 2.0**-2, 2.0**10, 2.0**45
 _FAINT, _LIFT = 2.0**-20, 2.0**10  # solvers drop fainter entries, so the row is lifted a little
+_MILD_FACTORS = 2.0**-20, 2.0**6
+_FAR_ORIGIN = 1e4
 _WORTH_REDUCING = 1e5
 _NOISE = 1e-14  # of a row's largest continuous coefficient
 
@@ -31,6 +33,7 @@ class Conditioning:
     lower: Floats
     upper: Floats
     units: Floats  # a solver's column is the user's divided by this
+    origins: Floats  # or, for an integer whose range lies far from zero, less this
     row_factors: Floats  # a solver's row is the user's times this
     slack: Floats  # by how much each row may be violated, in the user's units
     spreads: Floats  # each row's largest coefficient over its smallest
@@ -39,7 +42,13 @@ class Conditioning:
 
     @property
     def is_scaled(self) -> bool:
-        return bool((self.units != 1).any() or (self.row_factors != 1).any())
+        return bool(self.needs_scaling or (self.row_factors != 1).any())
+
+    @property
+    def needs_scaling(self) -> bool:
+        """Whether a solver that gets the rows as they are may go wrong."""
+        mild = np.clip(self.row_factors, *_MILD_FACTORS) == self.row_factors
+        return bool((self.units != 1).any() or self.origins.any() or not mild.all())
 
 
 class _Sizes(NamedTuple):
@@ -78,11 +87,13 @@ def condition(form: LinearForm, lower: Floats, upper: Floats, integer: Bools) ->
         form = reduced(without_fixed(form, lower, upper), wide, lower, upper, integer)
         sizes = _sizes(form.matrix, units, integer)
     factors = _row_factors(sizes)
+    nearest = np.clip(0, lower, upper) * (lower < upper)
     return Conditioning(
         form,
         lower,
         upper,
         units,
+        np.where(integer & (np.abs(nearest) > _FAR_ORIGIN), nearest, 0.0),
         factors,
         slack=_slack(sizes, factors),
         spreads=sizes.largest / np.where(sizes.least, sizes.least, 1.0),
@@ -104,7 +115,7 @@ def _slack(sizes: _Sizes, factors: Floats) -> Floats:
 
 
 def is_far(bounds: Floats) -> Bools:
-    return (np.abs(bounds) > tolerances.LARGEST_INTEGER) & np.isfinite(bounds)
+    return (np.abs(bounds) > tolerances.FAR_BOUND) & np.isfinite(bounds)
 
 
 def finite_or_infinite(bounds: Floats) -> Floats:
@@ -162,7 +173,8 @@ def _row_factors(sizes: _Sizes) -> Floats:
     factors = np.where(least > _LARGE, 1 / least, factors)
     lift = np.clip(_FAINT / (least * factors), 1.0, np.maximum(_LIFT / (unit * factors), 1.0))
     factors = np.minimum(factors * lift, _LARGEST / np.where(sizes.largest, sizes.largest, 1.0))
-    return 2 ** np.rint(np.log2(factors))
+    # Solvers look for whole ratios in a row of integers, so its least coefficient becomes just 1.
+    return np.where(sizes.continuous, 2 ** np.rint(np.log2(factors)), factors)
 
 
 class Strain(NamedTuple):

@@ -59,6 +59,6 @@ def working_units(auxiliary: Auxiliary) -> bytes:
         defining = form.matrix[np.flatnonzero(form.row_lower == form.row_upper)].indices
         constant = form.costs[:, fixed].any() or (problem.steps.any() and fixed[defining].any())
         strain = program.integer_strain if auxiliary.is_integer else program.strain
-        altered = program.is_scaled or problem.conditioning.is_tightened or strain.excess
+        altered = program.needs_scaling or problem.conditioning.is_tightened or strain.excess
         unchanged = not (constant or altered)
     return b"" if unchanged else np.append(problem.mapping, problem.shift).astype("<f8").tobytes()

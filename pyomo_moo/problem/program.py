@@ -87,9 +87,11 @@ class Program:
     objectives: tuple[Floats, Floats]  # costs and constants of the working problem
     user_objectives: tuple[Floats, Floats]
     units: Floats
+    origins: Floats
     row_factors: Floats
     slack: Floats
     is_scaled: bool
+    needs_scaling: bool
     strain: Strain  # as an LP
     integer_strain: Strain
 
@@ -218,6 +220,7 @@ def compile_program(
     slack: Floats = zeros + tolerances.FEASIBILITY
     if conditioning.is_scaled and not matrix.varies:  # a block may repeat the user's rows
         row_factors, slack = row_scaling(pattern[m:], units, integer)
+    origins = np.pad(conditioning.origins * (not problem.sos), (0, len(variables)))
     return Program(
         entries=entries,
         pattern=pattern,
@@ -227,9 +230,11 @@ def compile_program(
         objectives=(problem.form.costs, problem.form.constants),
         user_objectives=(user.costs, user.constants),
         units=units,
+        origins=origins,
         row_factors=np.append(conditioning.row_factors, row_factors),
         slack=np.append(conditioning.slack, slack),
         is_scaled=conditioning.is_scaled,
+        needs_scaling=conditioning.needs_scaling,
         strain=strain,
         integer_strain=max(strain, *_integer_strains(problem)),
     )

@@ -11,6 +11,7 @@ from scipy import sparse
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.errors import ModelError
+from pyomo_moo.problem import tighten
 
 
 class Sos(NamedTuple):
@@ -64,15 +65,5 @@ def implied_bounds(
     matrix: sparse.csr_array, sides: Sequence[Floats], lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats]:
     """Fills in missing bounds from single rows, as for weights that add up to one."""
-    entries, found = matrix.tocoo(), [lower.copy(), upper.copy()]
-    for sign, side in zip((-1, 1), sides, strict=True):
-        factors = sign * entries.data
-        least = factors * np.where(factors > 0, lower[entries.col], upper[entries.col])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-        others = np.bincount(entries.row, least, len(side))[entries.row] - least
-        others[np.bincount(entries.row, endless, len(side))[entries.row] > endless] = -inf
-        limits = (sign * side[entries.row] - others) / factors
-        np.minimum.at(found[1], entries.col[factors > 0], limits[factors > 0])
-        np.maximum.at(found[0], entries.col[factors < 0], limits[factors < 0])
+    found = tighten.implied_bounds(matrix, (sides[0], sides[1]), lower, upper)
     return np.where(lower > -inf, lower, found[0]), np.where(upper < inf, upper, found[1])

@@ -85,11 +85,17 @@ def reduced(
     # The side that the other terms meet when every big one is at its top, and their excess over it.
     tightest = side - total(most * big)
     # `M + b` was rounded when it was written, which must not cut off integers that just meet `b`.
-    inexact = (total(~integer[column]) == 0) & ((side % 1 != 0) | (np.abs(side) >= 2.0**53))
+    integer_only = total(~integer[column]) == 0
+    inexact = integer_only & ((side % 1 != 0) | (np.abs(side) >= 2.0**53))
     tightest += np.where(inexact, 2 * np.spacing(np.abs(side)), 0.0)
     excess = total(most * ~big) - tightest
     idle = rows & (excess <= 0)
-    smaller = np.sign(factors) * (excess + error)[row]
+    # Rounded up to a multiple of another coefficient, since nearly whole ratios upset solvers.
+    step = np.full(count, inf)
+    np.minimum.at(step, row, np.where(big | (factors == 0), inf, np.abs(factors)))
+    enough, even = excess + error, integer_only & (step < inf)
+    enough[even] = np.ceil(enough[even] / step[even]) * step[even]
+    smaller = np.sign(factors) * np.minimum(enough[row], np.abs(factors))
     data = np.where(idle[row], 0.0, np.where(big, signs[row] * smaller, matrix.data))
     side = np.where(idle, inf, np.where(total(big), tightest + total(smaller * tops * big), side))
     return replace(

@@ -14,8 +14,7 @@ from scipy import sparse
 from pyomo_moo.arrays import Bools, Floats, Ints
 from pyomo_moo.problem.linear import LinearForm
 
-_ORDINARY, _ENOUGH = (-7, 20), 10  # sizes that are left alone, and what larger ones are cut to
-_PLAIN_COEFFICIENTS, _PLAIN_SIDES = (1e-2, 1e3), (1e-2, 1e6)
+_ORDINARY, _ENOUGH = (-5, 20), 10  # sizes that are left alone, and what larger ones are cut to
 _ROOM = 10  # how much larger than what is demanded of it a variable is taken to be, at most
 _NOISE = 43  # an entry this far below both its row's and its column's largest says nothing
 _MOST_PASSES = 20
@@ -25,8 +24,7 @@ def column_units(form: LinearForm, lower: Floats, upper: Floats, integer: Bools)
     """Powers of two, so that dividing by them loses nothing; 1 wherever that will do."""
     continuous = ~integer & (lower < upper)
     sides = np.concatenate([form.row_lower, form.row_upper, lower[continuous], upper[continuous]])
-    plain = _within(form.matrix.data, _PLAIN_COEFFICIENTS) and _within(sides, _PLAIN_SIDES)
-    if plain or not continuous.any():
+    if not continuous.any() or _is_plain(form.matrix.data, sides):
         return np.ones(len(lower))
     entries = _telling_entries(form.matrix, continuous)
     relative, group = _relative_sizes(entries)
@@ -39,9 +37,13 @@ def column_units(form: LinearForm, lower: Floats, upper: Floats, integer: Bools)
     return np.where(continuous, 2 ** np.rint(np.clip(powers, -200, 200)), 1.0)
 
 
-def _within(numbers: Floats, limits: tuple[float, float]) -> bool:
-    sizes = np.abs(numbers[(numbers != 0) & np.isfinite(numbers)])
-    return bool(limits[0] <= sizes.min(initial=1) and sizes.max(initial=1) <= limits[1])
+def _is_plain(coefficients: Floats, sides: Floats) -> bool:
+    """Whether no side over any coefficient is of an odd size, which spares the search."""
+    (least, largest), (low, high) = (
+        (sizes.min(initial=1), sizes.max(initial=1))
+        for sizes in (np.abs(a[(a != 0) & np.isfinite(a)]) for a in (coefficients, sides))
+    )
+    return bool(low >= largest * 2.0 ** _ORDINARY[0] and high <= least * 2.0 ** _ORDINARY[1])
 
 
 def largest_by(groups: Ints, values: Floats, count: int, absent: float = -inf) -> Floats:

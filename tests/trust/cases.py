@@ -25,6 +25,7 @@ class Case:
     squares: np.ndarray
     model: object = None
     units: np.ndarray = None  # of the model's variables
+    origin: np.ndarray = None  # what they add to the plain ones, before those units
     factors: np.ndarray = None  # of its objectives, negative if maximised
 
     def values(self, x):
@@ -58,7 +59,9 @@ def make_case(seed, kind):
     n, k = switch + whole + free, 3 if kind in ("linear", "integer") and rng.random() < 0.2 else 2
     integer, eye = np.arange(n) < switch + whole, np.eye(n)
     costs = rng.integers(-9, 10, (k, n)).astype(float)
-    costs[1] = costs[1] // 2 - costs[0]  # so that the objectives conflict
+    costs[1] -= costs[0] // 2  # so that the objectives conflict
+    if kind == "integer" and rng.random() < 0.15:
+        costs += rng.integers(-2, 3, (k, n)) * 10.0 ** rng.integers(4, 9)
     squares = rng.integers(1, 4, (k, n)) * (kind in ("nonlinear integer", "quadratic"))
 
     # Each entry: a row, its side, and what a modeller's big-M adds to both.
@@ -97,11 +100,15 @@ def _disguise(case, rng, rows, far, switch):
     n, k = len(case.integer), len(case.costs)
     case.units = np.where(case.integer | case.squares.any(), 1.0, magnitudes(n, 0.4))
     case.factors = magnitudes(k, 0.7) * rng.choice([1, -1], k)
+    case.origin = np.zeros(n)
+    if not case.squares.any() and np.abs(case.rows).max() <= ENOUGH and rng.random() < 0.15:
+        case.origin[switch:] = 10.0 ** rng.integers(2, np.where(case.integer, 9, 6)[switch:])
     case.model = m = pyo.ConcreteModel()
     m.x = pyo.Var(range(n), domain=lambda _, j: pyo.Integers if case.integer[j] else pyo.Reals)
     for j, unit in enumerate(case.units.tolist()):
         reach = float(far * (unit if far == REACH else max(unit, 1)))
-        m.x[j].bounds = (0, 1) if j < switch else (-reach, reach)
+        middle = float(case.origin[j] * unit)
+        m.x[j].bounds = (0, 1) if j < switch else (middle - reach, middle + reach)
 
     def terms(row, factor, power=1):
         scaled = (factor * np.asarray(row) / case.units).tolist()
@@ -113,9 +120,9 @@ def _disguise(case, rng, rows, far, switch):
     m.rows = pyo.ConstraintList()
     for (row, side, more, beyond), factor in zip(rows, magnitudes(len(rows), 0.7), strict=True):
         factor = factor if np.any(row) else 1.0
-        if np.abs(more).max() > 1e8 and not case.integer.all():
-            factor = 2 ** np.rint(np.log2(factor))  # or `M + b` would have lost the digits of b
-        m.rows.add(terms(row + more, factor) <= float(factor * (side + beyond)))
+        if (np.abs(more).max() > 1e8 and not case.integer.all()) or case.origin.max() > 1e6:
+            factor = 2 ** np.rint(np.log2(factor))  # or the side would lose its last digits
+        m.rows.add(terms(row + more, factor) <= float(factor * (side + beyond + row @ case.origin)))
     m.sunk = pyo.Var(bounds=(float(10.0 ** rng.integers(6, 12)),) * 2)
     m.f = pyo.ObjectiveList()
     for costs, squares, factor in zip(case.costs, case.squares, case.factors, strict=True):

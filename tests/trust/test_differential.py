@@ -36,6 +36,8 @@ def check(seed):
     case = make_case(seed, kind)
     plans = case.values(case.plans())
     try:
+        if seed % 10 == 9:
+            return _check_one_point(case, solver, plans)
         rough = {"tolerance": 0.2} if kind in ("quadratic", "mixed") and seed % 20 else {}
         front = moo.solve(case.model, solver=solver, time_limit=20, **rough)
     except moo.InfeasibleError:
@@ -43,7 +45,7 @@ def check(seed):
         return "proven"
     except moo.SolverError:
         return "failed"
-    x = front.variables.filter(like="x").fillna(0).to_numpy() / case.units
+    x = front.variables.filter(like="x").fillna(0).to_numpy() / case.units - case.origin
     assert (x[:, case.integer] % 1 == 0).all(), "not whole"
     assert (case.violation(x) <= 10 * CLOSE).all(), "a plan is infeasible"
     if not len(x):
@@ -57,10 +59,24 @@ def check(seed):
         allowed = front.shortfall * front.ranges.to_numpy() / np.abs(case.factors) + CLOSE * scale
         targets = hull_vertices(truth) if kind == "linear" else truth
         assert _matched(case, front, found, targets + allowed).all(), "the shortfall is false"
+    if front.status == "complete" and kind == "integer":
+        assert np.array_equal(np.unique(found, axis=0), truth), "a point is missing"
     if front.proven and kind in ("integer", "nonlinear integer"):
         distance = (np.abs(truth[:, None] - found) / scale).max(axis=2).min(axis=1)
-        assert distance.max() <= front.gap + CLOSE, "the gap is false"
+        # Off a lattice, a lead of a millionth of a range is no lead.
+        tied = (found <= truth[:, None] + CLOSE * scale).all(axis=2).any(axis=1)
+        assert distance[~tied].max(initial=0) <= front.gap + CLOSE, "the gap is false"
     return "proven" if front.proven or kind == "quadratic" else front.status
+
+
+def _check_one_point(case, solver, plans):
+    best = moo.lexicographic(case.model, solver=solver)
+    x = best.variables.filter(like="x").fillna(0).to_numpy() / case.units - case.origin
+    assert (case.violation(x) <= 10 * CLOSE).all(), "a plan is infeasible"
+    if best.proven:
+        least = plans[:, 0].min(initial=np.inf)
+        assert case.values(x)[0] <= least + 50 * CLOSE, "the optimum is false"
+    return "proven" if best.proven or case.kind == "quadratic" else "approximate"
 
 
 def _matched(case, front, found, targets):
@@ -100,9 +116,9 @@ def sweep(seeds):
     assert endings["proven"] >= 0.9 * len(seeds), endings
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
-def test_a_few_hundred_models(first):
-    sweep(range(first, first + 50))
+@pytest.mark.parametrize("first", [0, 100])
+def test_two_hundred_models(first):
+    sweep(range(first, first + 100))
 
 
 @pytest.mark.slow

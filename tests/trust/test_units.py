@@ -93,6 +93,13 @@ def test_a_huge_bound_that_binds_is_kept():
     assert_complete(model, [[n - 1e9, -n - 1e9] for n in range(3)])
 
 
+def test_integers_whose_ranges_lie_far_from_zero(solver):
+    costs, far = [[3, 7, -19995], [9993, -3, 19989]], np.array([0, 10**7, 10**8])
+    rows = np.array([[-2, -3, 0], [4, 1, -2], [-8, 1, 3]])
+    bounds = [(0, 1), *((int(middle) - 2, int(middle) + 2) for middle in far[1:])]
+    assert_complete(*integer_program(costs, rows, rows @ far + [5, 1, 4], bounds), solver=solver)
+
+
 def test_every_function_answers_in_the_users_units():
     (costs, matrix, limits), _ = lp_case(1, 2)
     units, (plain, truth) = np.array([1e-9, 1e9, 1e-9, 1]), lp_model(1, 2)
