@@ -10,7 +10,7 @@ from pyomo_moo.backends.linear import with_column_bounds
 from pyomo_moo.backends.protocol import Outcome, Query, Status
 from pyomo_moo.problem.program import Instance, Program
 
-_ROUNDING = 1e-15
+_ROUNDING, _BESIDE_A_BIG_M = 1e-15, 1e-10
 
 
 class LinearCheck:
@@ -24,7 +24,7 @@ class LinearCheck:
         if not np.isfinite(raw).all():
             return None
         outcome.x = x = self._rounded(instance, raw)
-        broken = broken_rows(program, instance, x)
+        broken = self._broken(instance, x, raw)
         if not program.integer.any():
             return None if len(broken) else []
         value = float(instance.cost @ x + instance.offset)
@@ -53,12 +53,9 @@ class LinearCheck:
         if not solutions:
             return solutions
         instance = self._program.at(query.knobs)
-        rounded = [
-            self._rounded(instance, x)
-            for x in solutions
-            if x.shape == instance.cost.shape and np.isfinite(x).all()
-        ]
-        return [x for x in rounded if not len(broken_rows(self._program, instance, x))]
+        usable = [x for x in solutions if x.shape == instance.cost.shape and np.isfinite(x).all()]
+        pairs = [(self._rounded(instance, raw), raw) for raw in usable]
+        return [x for x, raw in pairs if not len(self._broken(instance, x, raw))]
 
     def best_of(self, query: Query, solutions: list[Floats], outcome: Outcome) -> Outcome:
         """Gives the outcome those of the solutions that stand, the best of them as `x`."""
@@ -77,6 +74,14 @@ class LinearCheck:
         outcome.y, outcome.f = costs @ x + constants, user_costs @ x + user_constants
         return outcome
 
+    def _broken(self, instance: Instance, x: Floats, raw: Floats) -> Ints:
+        """What leaks through a big-M must not pass for the error of large continuous terms."""
+        program = self._program
+        leaks = program.integer_strain.excess and (x != raw)[program.integer].any()
+        return broken_rows(
+            program, instance, x, _BESIDE_A_BIG_M if leaks else tolerances.FEASIBILITY
+        )
+
     def _rounded(self, instance: Instance, x: Floats) -> Floats:
         whole = np.where(self._program.integer, np.rint(x), x)
         return np.clip(whole, instance.lower, instance.upper) + 0.0
@@ -91,13 +96,15 @@ def branches_on(query: Query, j: int, value: float, lower: float, upper: float) 
     ]
 
 
-def broken_rows(program: Program, instance: Instance, x: Floats) -> Ints:
+def broken_rows(
+    program: Program, instance: Instance, x: Floats, accuracy: float = tolerances.FEASIBILITY
+) -> Ints:
     activity = instance.matrix @ x
     excess = np.maximum(instance.row_lower - activity, activity - instance.row_upper)
     suspects = np.flatnonzero(excess > program.slack)
     if not len(suspects):
         return suspects
     # Whole numbers add up exactly; only continuous terms carry the solver's error.
-    error = np.abs(x) * np.where(program.integer, _ROUNDING, tolerances.FEASIBILITY)
+    error = np.abs(x) * np.where(program.integer, _ROUNDING, accuracy)
     allowed = program.slack[suspects] + abs(instance.matrix[suspects]) @ error
     return suspects[excess[suspects] > allowed]
