@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from pyomo.common.errors import ApplicationError
 from pyomo.opt.solver import SystemCallSolver
 from pyomo.solvers.plugins.solvers.direct_or_persistent_solver import DirectOrPersistentSolver
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from pyomo_moo.backends.interrupts import handler_restorer
 from pyomo_moo.backends.protocol import Status
@@ -57,6 +58,8 @@ class Hooks:
             self._native.cbMipInterrupt.subscribe(lambda e: e.interrupt(self._interrupted()))
         if self._family == "cplex" and self._is_mip():
             self._native.MIP_starts.delete()  # each earlier solution, which it would try again
+        if self._family == "xpress" and isinstance(solver, PersistentSolver):
+            self._native.setControl("outputlog", 0)  # a start is announced before options are set
         if not isinstance(solver, SystemCallSolver):
             return solver.solve(model, **arguments)
         solver._execute_command = self._execute

@@ -100,7 +100,7 @@ def test_the_solvers_log_is_shown_on_request(solver, capfd):
     backend, knobs = opened(solver, knapsack()[0])
     capfd.readouterr()
     for _ in range(2):
-        backend.solve(Query(knobs, gap=500.0))
+        backend.solve(Query(knobs, np.zeros(24), gap=500.0))
     assert capfd.readouterr() == ("", "")
     backend.show_output()
     backend.solve(Query(knobs, gap=500.0))

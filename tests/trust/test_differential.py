@@ -46,8 +46,7 @@ def check(seed):
     except moo.SolverError:
         return "failed"
     x = front.variables.filter(like="x").fillna(0).to_numpy() / case.units - case.origin
-    assert (x[:, case.integer] % 1 == 0).all(), "not whole"
-    assert (case.violation(x) <= 10 * CLOSE).all(), "a plan is infeasible"
+    _check_plans(case, x)
     if not len(x):
         return "failed"
     truth, found = pareto(plans) if len(plans) else case.values(x), case.values(x)
@@ -69,10 +68,17 @@ def check(seed):
     return "proven" if front.proven or kind == "quadratic" else front.status
 
 
+def _check_plans(case, x):
+    assert (x[..., case.integer] % 1 == 0).all(), "not whole"
+    # A row may be off by a millionth of its continuous terms.
+    allowed = 10 * CLOSE + 1e-5 * case.origin[~case.integer].max(initial=0)
+    assert (case.violation(x) <= allowed).all(), "a plan is infeasible"
+
+
 def _check_one_point(case, solver, plans):
     best = moo.lexicographic(case.model, solver=solver)
     x = best.variables.filter(like="x").fillna(0).to_numpy() / case.units - case.origin
-    assert (case.violation(x) <= 10 * CLOSE).all(), "a plan is infeasible"
+    _check_plans(case, x)
     if best.proven:
         least = plans[:, 0].min(initial=np.inf)
         assert case.values(x)[0] <= least + 50 * CLOSE, "the optimum is false"

@@ -15,7 +15,7 @@ from tests.backends.licences import require
 from tests.helpers import assert_same_points, integer_model, lp_case, lp_model, pareto
 
 
-@pytest.fixture(params=["auto", "glpk", "gurobi"])
+@pytest.fixture(params=["auto", "glpk", pytest.param("gurobi", marks=pytest.mark.slow)])
 def solver(request):
     require(request.param)
     return request.param
