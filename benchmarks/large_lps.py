@@ -13,6 +13,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from pyomo.common.tee import capture_output
 
 import pyomo_moo as moo
 from benchmarks.district import district
@@ -84,12 +85,17 @@ def check(front, found):
     assert (np.interp(shifted[:, 0], *ours.T) <= shifted[:, 1]).all()
 
 
+def quiet_loop(model):
+    with capture_output(capture_fd=True):  # Pyomo's HiGHS prints a line, which would break a table
+        return hand_loop(model, threads=1)
+
+
 def against_the_loop(*models):
     header("Model", "Variables", "Loop, s", "Ours, s", "Points", "Proven gap", "Ratio")
     for name, create in models:
         model = create()
         ours, front = cpu_timed(moo.solve, model, tolerance=TOLERANCE)
-        theirs, (found, _) = cpu_timed(hand_loop, model, threads=1)
+        theirs, (found, _) = cpu_timed(quiet_loop, model)
         check(front, found)
         size = f"{front.variables.shape[1]:,}"
         row(name, size, theirs, ours, len(front), f"{front.gap:.2%}", theirs / ours)
@@ -136,7 +142,7 @@ PARTS |= {"energy-year": energy_year, "inner-21": inner_21}
 
 if __name__ == "__main__":
     moo.solve(energy(4, 1))  # imports are not part of any side's time
-    hand_loop(energy(4, 1), threads=1)
+    quiet_loop(energy(4, 1))
     for part in sys.argv[1:] or ["loop", "exact"]:
         PARTS[part]()
         print()

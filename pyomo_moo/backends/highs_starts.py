@@ -6,7 +6,6 @@ way that falls far behind is interrupted, and the next one takes over.
 
 from collections.abc import Callable
 from enum import Enum, auto
-from importlib.util import find_spec
 from math import inf
 from time import thread_time
 from typing import Any
@@ -18,8 +17,7 @@ _PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 CHOOSING_OPTIONS = frozenset({"solver", "simplex_strategy", "run_crossover", _PERTURBATION})
 
 # Until it has been timed, an interior-point run is taken to last `factor * nonzeros ** power`.
-# With highspy's extras, HiGHS has a method that factorises, and whose time grows far less.
-_FACTOR, _POWER = (2e-5, 1.0) if find_spec("highspy_extras") else (1.8e-7, 1.5)
+_FACTOR, _POWER = 1.8e-7, 1.5
 _SIMPLEX_SLOWDOWN = 4  # late pivots take this much longer than early ones
 _PIVOTS_A_READING = 400
 _WARM_PATIENCE, _INTERIOR_PATIENCE, _LEAST_PATIENCE_SECONDS = 2, 4, 1.0

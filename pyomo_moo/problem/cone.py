@@ -28,7 +28,8 @@ class Cone:
     Maximised objectives are negated first, so the usual Pareto order is the nonnegative
     orthant whatever the senses. A wider cone dominates more and leaves a smaller front.
     Build one with `from_generators`, `from_inequalities` or `from_tradeoffs`, which raise an
-    `InputError` if it would hold a whole line or have no interior. `y in cone` tests a point.
+    `InputError` if it would hold a whole line, have no interior, or have too many facets to find
+    in a few seconds. `y in cone` tests a point.
 
     Attributes
     ----------

@@ -24,7 +24,7 @@ from pyomo_moo.problem.problem import Problem
 __all__ = ["BasisWalk", "Degenerate", "distinct", "is_walkable"]
 
 _MOST_ROWS, _MOST_ENTRIES, _MOST_OBJECTIVES = 400, 1_000_000, 7
-_BATCH_BYTES, _QUEUE_BYTES = 8e6, 3e8
+_BATCH_BYTES, _QUEUE_BYTES = 1.6e7, 3e8
 _PIVOT = 1e-9  # smaller entries of a tableau column are rounding noise
 _REFRESH, _TRUSTED = 1e-12, 1e-9  # residuals at which an inverse is renewed, and given up
 

@@ -23,6 +23,7 @@ from pyomo_moo.results.curve import Curve
 from pyomo_moo.results.indicators import nondominated
 
 _SMALL_ROUND = 200  # up to this many facets all are measured, which gives the exact gap
+_SMALL_ROUND_IN_A_HURRY = 2_000
 _MANY_OBJECTIVES = 6  # from here on, an update is cheaper than a new hull from Qhull
 
 
@@ -49,7 +50,10 @@ class DualBenson(VertexSearch):
     def _round(self) -> bool:
         z = self.z
         weights, levels = self._open(*self.hull.facets(z))
-        if self.tolerance or self.run.counted or len(weights) <= _SMALL_ROUND:
+        # A run that may be cut short needs a recent gap, unless that takes the time for vertices.
+        hurried = self.run.limited and self.problem.size < _MANY_OBJECTIVES
+        small = len(weights) <= (_SMALL_ROUND_IN_A_HURRY if hurried else _SMALL_ROUND)
+        if self.tolerance or self.run.counted or small:
             return self._measure(weights, levels, z)
         if self._is_hull_growing():
             return self._grow_in_order()

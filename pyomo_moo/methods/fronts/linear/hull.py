@@ -1,6 +1,9 @@
 """The hull of the known points of an LP front, with all that they dominate."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from threading import Thread
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +13,8 @@ from pyomo_moo.arrays import Bools, Floats, Ints
 from pyomo_moo.methods.fronts.linear import weight_space
 from pyomo_moo.methods.fronts.linear.scales import Scales
 from pyomo_moo.results.indicators import nondominated
+
+_QUICK_POINTS, _POLL_SECONDS = 300, 0.05
 
 
 class Hull(Protocol):
@@ -32,7 +37,8 @@ class RebuiltHull:
 
     def facets(self, z: Floats) -> tuple[Floats, Floats]:
         self._check()
-        weights = weight_space.corners(z, self._scales.rays, self._scales.centre)
+        corners = partial(weight_space.corners, z, self._scales.rays, self._scales.centre)
+        weights = corners() if len(z) < _QUICK_POINTS else _awaited(corners, self._check)
         return weights, weight_space.least_values(weights, z, self._check)
 
     def vertices(self, z: Floats) -> Bools:
@@ -85,6 +91,22 @@ class Chain(RebuiltHull):
         beats_next = np.append((middles[:-1] * edges).sum(axis=1) > noise, True)
         beats_last = np.append(True, (middles[1:] * edges).sum(axis=1) < -noise)
         return np.isin(np.arange(len(z)), rows[beats_next & beats_last])
+
+
+def _awaited(work: Callable[[], Floats], check: Callable[[], None]) -> Floats:
+    """Qhull cannot be stopped. So it gets a thread, which a stopped run leaves to end alone."""
+    future: Future[Floats] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    while not wait([future], _POLL_SECONDS).done:
+        check()
+    return future.result()
 
 
 def convex_chain(z: Floats) -> Ints:

@@ -1,3 +1,5 @@
+import signal
+import threading
 import time
 
 import numpy as np
@@ -5,10 +7,12 @@ import pytest
 
 import pyomo_moo as moo
 from benchmarks.problems import from_matrices
-from pyomo_moo.methods.fronts.linear import dual_benson, weight_space
+from pyomo_moo.methods.fronts.linear import dual_benson, hull, weight_space
+from pyomo_moo.methods.fronts.linear.basis_walk import BasisWalk
 from pyomo_moo.methods.fronts.linear.scales import Scales
 from pyomo_moo.methods.fronts.linear.updated_hull import UpdatedHull
 from pyomo_moo.problem import adjacency
+from pyomo_moo.problem.problem import read_problem
 from tests.helpers import assert_same_points, hull_vertices, lp_case, lp_model
 from tests.methods.fronts.linear.test_linear import larger_lp
 from tests.methods.fronts.linear.truth import SOLVING, assert_every_weighted_sum, epsilon
@@ -24,13 +28,13 @@ def test_the_updated_hull_is_qhulls(monkeypatch, k, whole):
     z = np.unique(np.rint(2 * z) / 2 if whole else z, axis=0)
     z = z[z.sum(axis=1) > k / 2.5]
     scales = Scales(None, z[:0], 0.0)
-    hull = UpdatedHull(scales, bool, None)
-    hull.facets(z[:20])
-    weights, levels = hull.facets(z)
+    updated = UpdatedHull(scales, bool, None)
+    updated.facets(z[:20])
+    weights, levels = updated.facets(z)
     expected = np.unique(weight_space.corners(z, z[:0], scales.centre).round(9) + 0.0, axis=0)
     assert_same_points(weights, expected)
     assert np.allclose(levels, (weights @ z.T).min(axis=1))
-    assert_same_points(z[hull.vertices(z)], hull_vertices(z))
+    assert_same_points(z[updated.vertices(z)], hull_vertices(z))
 
 
 @pytest.mark.parametrize("degenerate", [False, True])
@@ -71,6 +75,28 @@ def test_the_time_limit_holds_while_the_hull_is_updated(monkeypatch):
     front = moo.solve(from_matrices(*larger_lp(0, 12, False)), time_limit=9.5)
     assert (front.status, clock[0]) == ("partial", 10)
     assert len(front) >= 12 and 0 < front.shortfall <= 1
+
+
+def test_ctrl_c_does_not_wait_for_qhull(monkeypatch):
+    def stuck(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        released.wait(60)
+        ended.append(True)
+
+    released, ended = threading.Event(), []
+    monkeypatch.setattr(hull, "_QUICK_POINTS", 0)
+    monkeypatch.setattr(weight_space, "corners", stuck)
+    front = moo.solve(lp_model(1, 3)[0])
+    assert "Ctrl-C" in front.reason and len(front) > 1 and not ended
+    released.set()
+
+
+def test_the_walk_gives_each_vertex_once():
+    costs, matrix, limits, upper = larger_lp(0, 2, False)
+    problem = read_problem(from_matrices(costs * (np.arange(16) > 0), matrix, limits, upper))
+    walk, x = BasisWalk(problem, np.ones(2)), np.eye(16)[[0, 1, 1, 2]]
+    assert_same_points(walk._unseen(x), np.eye(16)[:3])
+    assert not len(walk._unseen(x + np.eye(16)[0]))
 
 
 def test_a_cone_with_many_facets_costs_no_more_than_its_objectives():
