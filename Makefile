@@ -31,7 +31,7 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
 
-BENCHMARKS ?= speed hard segments nadir overhead nonlinear convex nonconvex uta criticality limits scaling
+BENCHMARKS ?= speed large_lps hard segments nadir overhead nonlinear convex nonconvex uta criticality limits scaling
 bench: .venv/installed-dev .venv-peers/installed
 	$(BIN)/pip install -q -e '.[bench]'
 	for name in $(BENCHMARKS); do \

@@ -45,6 +45,7 @@ nav:
       - Which method fits: methods.md
       - Mixed-integer fronts: segments.md
       - Large and hard models: hard-models.md
+      - Large LPs and many objectives: large-lps.md
       - Nonlinear models: nonlinear.md
       - From the front to a decision: deciding.md
       - Command line: command-line.md
