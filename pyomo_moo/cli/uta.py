@@ -86,6 +86,8 @@ def uta(
     encoding: options.Encoding = None,
     sheet: Sheet = None,
     decimal: Decimal = None,
+    log: options.Log = False,
+    solver_log: options.SolverLog = False,
 ) -> None:
     """Learn a utility from a ranking, and find the model's best solution for it.
 
@@ -126,6 +128,7 @@ def uta(
         "objectives": objective or None,
         "solver": solver,
         "solver_options": options.parse_pairs(solver_option, "--solver-option"),
+        "log": "solver" if solver_log else log,
     }
 
     shaped = [word.rpartition("=")[0] for word in [*(breakpoints or ()), *(ranges or ())]]

@@ -109,8 +109,8 @@ def _model(model: Any) -> Any:
 
 
 def _installed(model: Any, objectives: Any) -> list[str]:
-    problem = read_problem(model, objectives)
-    kind = ("MI" if problem.integer.any() else "") + ("LP" if problem.linear else "NLP")
+    problem = read_problem(model, objectives, takes_sos=True)
+    kind = ("MI" if problem.is_discrete else "") + ("LP" if problem.linear else "NLP")
     names = [
         n
         for n, entry in BACKENDS.items()

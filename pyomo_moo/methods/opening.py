@@ -22,9 +22,10 @@ def open_problem(
     cone: Any = PARETO,
     worst: Any = None,
     figures: Sequence[Any] = (),
+    sos_as_binaries: bool = False,
 ) -> Problem:
     """The working problem: every objective minimised and scaled, in the order of `cone`."""
-    native = takes_sos(run.solver)
+    native = takes_sos(run.solver) and not sos_as_binaries
     user = read_problem(
         model, objectives, worst=worst, takes_sos=native, check=run.check, figures=figures
     )

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
@@ -87,3 +88,14 @@ def test_a_point_that_breaks_a_set_is_infeasible(solver):
     model.x.set_values(dict.fromkeys(range(5), 1))
     with pytest.raises(moo.InputError, match="few"):
         moo.is_efficient(model, solver=solver)
+
+
+@pytest.mark.parametrize("solver", SOLVERS[:2])
+def test_a_utility_is_fitted_to_and_maximised_over_a_piecewise_model(solver, caplog):
+    table = pd.DataFrame({"cost": CAPEX, "output": SIZES})
+    fitted = moo.uta.fit(table, [3, 0, 2, 1], model=plant(), solver=solver)
+    best = moo.uta.maximize(plant(), fitted, solver=solver, log=True)
+    sizes = np.linspace(0, 3, 601)
+    every = fitted(pd.DataFrame({"cost": np.interp(sizes, SIZES, CAPEX), "output": sizes}))
+    assert best.utility == pytest.approx(every.max(), abs=1e-3)
+    assert "solve 1:" in caplog.text

@@ -37,6 +37,7 @@ def fit(
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
     time_limit: float | None = DEFAULT_SECONDS,
+    log: bool | str = False,
 ) -> Utility:
     """Learn the additive utility that best explains a ranking of the rows of a table.
 
@@ -76,6 +77,8 @@ def fit(
         As for `moo.solve`.
     time_limit : float or None
         Where no utility fits, the seconds to spend on finding the fewest statements to withdraw.
+    log : bool or "solver"
+        As for `moo.solve`, for the solves of `model`.
 
     Returns
     -------
@@ -110,6 +113,7 @@ def fit(
         objectives=objectives,
         solver=solver,
         solver_options=solver_options,
+        log=log,
     )
     delta = None if delta is None else evidence.check_delta(delta)
     with Run(*solving) as run:

@@ -10,7 +10,8 @@ from pyomo_moo.engine.run import Run
 from pyomo_moo.errors import InputError
 from pyomo_moo.methods.extremes.payoff import best_alone, payoff_rows
 from pyomo_moo.methods.extremes.starts import conditioned
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.methods.opening import open_problem
+from pyomo_moo.problem.problem import Problem
 from pyomo_moo.problem.uta.alternatives import (
     Evidence,
     read_evidence,
@@ -29,6 +30,7 @@ def gather(
     objectives: Any,
     solver: Any,
     solver_options: Mapping[str, Any] | None,
+    log: bool | str,
     **given: Any,
 ) -> tuple[Evidence, tuple[Any, Any]]:
     """The evidence, and the solver and options for the fit's LPs.
@@ -36,8 +38,8 @@ def gather(
     Those are the user's, unless they were chosen for a nonlinear model.
     """
     if model is not None:
-        problem = read_problem(model, objectives)
-        with Run(solver, solver_options) as run:
+        with Run(solver, solver_options, log=log) as run:
+            problem = open_problem(run, model, objectives).user
             given |= _from_model(run, problem, table, given["senses"], given["ranges"])
         if problem.linear is None:
             solver, solver_options = "auto", None

@@ -17,9 +17,10 @@ from pyomo_moo.engine.stop import Failure, Interrupted, Stop
 from pyomo_moo.errors import UnboundedError
 from pyomo_moo.methods.extremes.local import LocalSearch
 from pyomo_moo.methods.extremes.payoff import best_alone, improve, require_optimum
+from pyomo_moo.methods.opening import open_problem
 from pyomo_moo.methods.uta.cells import Cells
 from pyomo_moo.methods.uta.search import Search
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
 from pyomo_moo.problem.uta.marginals import Marginal, marginals_of
 from pyomo_moo.results.maximum import Maximum
 from pyomo_moo.transforms.utility import UtilityObjective, worst_values
@@ -37,18 +38,20 @@ def maximize(
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
+    log: bool | str = False,
 ) -> Maximum:
     """An efficient solution of `model` at which `utility` is greatest, and a bound on that.
 
     Parameters
     ----------
     model : ConcreteModel
+        It is left as it was.
     utility : Utility or mapping
         Its criteria are the objectives, by name. A mapping gives each one's breakpoints and
         their utilities.
     method : str
         ``"branch_and_bound"``, or ``"milp"`` for the model that `moo.utility` writes.
-    objectives, solver, solver_options
+    objectives, solver, solver_options, log
         As for `moo.solve`.
     time_limit : float, optional
         Seconds. It and Ctrl-C give the best solution so far, with a ``reason``.
@@ -70,11 +73,11 @@ def maximize(
     (0.65, True)
     """
     check_choice(method, "method", SEARCH_METHODS)
-    run = Run(solver, solver_options, time_limit=time_limit)
-    user = read_problem(model, objectives)
-    marginals = marginals_of(utility, user.objectives)
-    problem, shapes, scale = _working(user, marginals)
-    with run:
+    with Run(solver, solver_options, time_limit=time_limit, log=log) as run:
+        # The search relaxes and rounds integers, so it needs those of an SOS too.
+        user = open_problem(run, model, objectives, sos_as_binaries=True).user
+        marginals = marginals_of(utility, user.objectives)
+        problem, shapes, scale = _working(user, marginals)
         search = Search(run, problem, Cells(shapes))
         limit, bound, reason = run.time_limit, inf, None
         run.time_limit *= _SEARCH_SHARE
@@ -110,7 +113,8 @@ def maximize(
         best.bound = max(
             float(sum(marginal.utilities.max() for marginal in marginals)), best.utility
         )
-    best.proven, best.efficient, best.stats = not run.local, efficient, run.stats(method)
+    best.proven = not (run.local or any(oracle.doubt for oracle in run.oracles))
+    best.efficient, best.stats = efficient, run.stats(method)
     return best
 
 

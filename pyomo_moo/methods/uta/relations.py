@@ -30,6 +30,7 @@ def relations(
     objectives: Any = None,
     solver: Any = "auto",
     solver_options: Mapping[str, Any] | None = None,
+    log: bool | str = False,
 ) -> Relations:
     """Find which preferences follow from a ranking, whichever fitting utility is the true one.
 
@@ -38,7 +39,7 @@ def relations(
     table : DataFrame or Front
         A row for each alternative and a column for each criterion. All rows are compared,
         ranked or not.
-    ranking, statements, senses, ranges, model, objectives, solver, solver_options
+    ranking, statements, senses, ranges, model, objectives, solver, solver_options, log
         As for `moo.uta.fit`.
     breakpoints : str, int, sequence or mapping
         As for `moo.uta.fit`. "all" makes every value in the table a breakpoint, which admits all
@@ -78,6 +79,7 @@ def relations(
         objectives=objectives,
         solver=solver,
         solver_options=solver_options,
+        log=log,
     )
     delta = None if delta is None else evidence.check_delta(delta)
     with Run(*solving) as run:
