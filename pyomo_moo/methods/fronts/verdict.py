@@ -35,7 +35,8 @@ def judge(search: FrontMethod, stop: Stop | None) -> Verdict:
     run, findings, size = search.run, search.findings(), search.problem.size
     precision = max((oracle.precision for oracle in run.oracles), default=0.0)
     doubt = next((oracle.doubt for oracle in run.oracles if oracle.doubt), "")
-    if stop is None and not doubt and (findings.directions is None or not len(findings.directions)):
+    bounded = findings.directions is None or not len(findings.directions)
+    if bounded and not doubt and (stop is None or isinstance(stop, Reached)):
         doubt = unresolved(search.enclosure, objectives_of(findings.points, size), precision)
     if doubt:
         findings = replace(
