@@ -2,7 +2,7 @@
 
     python -m benchmarks.segments [exact] [NAME ...]
 
-`commitment` takes about ten minutes, so it runs only when named.
+`commitment` takes about five minutes, so it runs only when named.
 PYOMO_MOO_BASELINE names a checkout of 0.1.0. Without it, today's `boxes` stands in.
 """
 
@@ -83,7 +83,7 @@ MODELS = {
     "capacity14": ("Capacity expansion, 14 days", lambda: capacity_expansion.create_model(14)),
     "facility": ("Facility location, 12 sites, 40 customers", facility_location),
     "lots": ("Lot sizing, 3 items, 10 periods", lot_sizing),
-    "knapsack": ("Knapsack with tiny slices, 40 items", knapsack),
+    "knapsack": ("Knapsack with tiny pieces, 40 items", knapsack),
     "commitment": ("`commitment(8)`", lambda: commitment(8)),
 }
 
@@ -151,7 +151,7 @@ def compare(names):
 def exact(names):
     header("Model", "Tolerance", "Pieces", "MILPs", "Seconds")
     for name in names or ("capacity", "facility", "lots"):
-        for tolerance in 0.001, 0:
+        for tolerance in 0.01, 0:
             found = run(".", name, "segments", tolerance)
             row(MODELS[name][0], tolerance, found["n"], found["milps"], found["s"])
 

@@ -97,7 +97,7 @@ class Harvest:
             return []
         count = len(self._joined)
         pieces = "one straight piece" if count == 1 else f"{count} straight pieces"
-        return [f"The whole front is proven to be {pieces}, listed in `segments`."]
+        return [f"The whole front is proven to be {pieces}."]
 
     def _points(self) -> list[Point]:
         # One plan at a time, so that only the kept variables take up memory.
