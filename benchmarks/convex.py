@@ -17,6 +17,7 @@ import pyomo_moo as moo
 from benchmarks.practice import hand_loop, markowitz
 from benchmarks.table import header, row
 from benchmarks.timing import cpu_timed
+from tests.methods.fronts.nonlinear.problems import true_error
 
 
 def four_sites(kind):
@@ -51,7 +52,7 @@ def portfolios() -> None:
         seconds, front = cpu_timed(moo.solve, markowitz(assets))
         loop_seconds, (points, _) = cpu_timed(hand_loop, markowitz(assets))
         assert front.proven
-        assert np.allclose(front.curve(points[2:, 0]), points[2:, 1], atol=1e-4)
+        assert true_error(front, points) <= front.gap
         cells = len(front), f"{front.gap:.1e}", seconds, len(points), loop_seconds
         row(assets, *cells, loop_seconds / seconds)
 

@@ -15,13 +15,12 @@ from scipy import sparse
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.interior_point import BUILDING
+from pyomo_moo.backends.daqp import DenseSteps
 from pyomo_moo.backends.ipopt import Ipopt
 from pyomo_moo.backends.newton import Newton, Step
 from pyomo_moo.backends.protocol import Outcome
 from pyomo_moo.derivatives.convexity import Convexity, convexity, convexity_with_block
 from pyomo_moo.derivatives.nlp import Case
-from pyomo_moo.derivatives.symbolic import Compiled
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.problem.auxiliary import Auxiliary
 
@@ -60,16 +59,10 @@ class Daqp(_ActiveSet):
 
     def __init__(self, auxiliary: Auxiliary, options: Mapping[str, Any]) -> None:
         super().__init__(auxiliary, options)
-        if self._newton is None:
-            return
-        if convexity(auxiliary.problem) is Convexity.QUADRATIC:
-            self.name = "daqp"
-        (rows, width), dense = self.nlp.shape, casadi.Sparsity.dense
-        settings = {"daqp": {"primal_tol": tolerances.NLP / 1000}, "error_on_fail": False}
-        with BUILDING:
-            patterns = {"h": dense(width, width), "a": dense(rows, width)}
-            self._daqp = Compiled(casadi.conic("step", "daqp", patterns, settings))
-        self._hessian, self._transposed = np.zeros((width, width)), np.zeros((width, rows))
+        if self._newton:
+            self._steps = DenseSteps(self.nlp)
+            if convexity(auxiliary.problem) is Convexity.QUADRATIC:
+                self.name = "daqp"
 
     def suits(self) -> bool:
         size, entries = sum(self.nlp.shape), self.nlp.hessian.function.nnz_out(0)
@@ -82,19 +75,7 @@ class Daqp(_ActiveSet):
         self._newton, self.name = None, self.engine
 
     def step(self, step: Step) -> tuple[Floats, Floats] | None:
-        hessian, (rows, columns) = self._hessian, self.nlp.hessian_places
-        np.fill_diagonal(hessian, 0.0)
-        hessian[rows, columns] = hessian[columns, rows] = step.hessian
-        hessian.flat[:: len(hessian) + 1] += step.shift
-        self._transposed[tuple(self.nlp.jacobian_places[::-1])] = step.jacobian
-        matrices = hessian.ravel(), step.gradient, self._transposed.ravel()
-        width = len(hessian)
-        sides = step.lower[width:], step.upper[width:], step.lower[:width], step.upper[:width]
-        unused = [0.0] * (self._daqp.function.n_in() - 7)
-        move, _, of_rows, of_columns = self._daqp(*matrices, *sides, *unused)
-        return (
-            (move, np.append(of_columns, of_rows)) if self._daqp.buffer.stats()["success"] else None
-        )
+        return self._steps(step)
 
 
 class HighsQp(_ActiveSet):

@@ -8,7 +8,7 @@ from math import isnan
 import numpy as np
 
 from pyomo_moo.arrays import Floats
-from pyomo_moo.methods.fronts.nonlinear.hermite import Estimate
+from pyomo_moo.methods.fronts.nonlinear.hermite import STEEP, Estimate
 
 _PLACES = np.linspace(0, 1, 65)
 _BETWEEN_PLACES = 1.02  # covers what the cubic does between them
@@ -39,4 +39,6 @@ def bounded(left: Floats, right: Floats, chord_counts: bool) -> Estimate:
     above, below = places * lower[2] / along[2], np.interp(places, along, lower)
     error = max((above - (below if chord_counts else drawn)).max(), (drawn - below).max())
     slopes = -start * height / width, -end * height / width
+    # Where it is very steep, a curve that is near the front can still be read off badly.
+    error *= np.clip(height / width / STEEP, 1, STEEP)
     return Estimate(_BETWEEN_PLACES * float(error), slopes, True)
