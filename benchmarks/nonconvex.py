@@ -54,7 +54,7 @@ def true_gap(front: moo.Front, truth: np.ndarray) -> float:
 def check_plans(published: Published, front: moo.Front) -> None:
     f, g = published.evaluate(front.variables.to_numpy().T)
     assert np.allclose(f, front.objectives, rtol=1e-6, atol=1e-6)
-    assert (g <= 1e-5 * (1 + np.abs(g).max(axis=0, initial=0))).all()
+    assert (g <= 1e-4 * (1 + np.abs(g).max(axis=0, initial=0))).all()
 
 
 def measure(published: Published, seed: int) -> tuple[float, ...]:

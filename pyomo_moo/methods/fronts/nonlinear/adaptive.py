@@ -29,6 +29,7 @@ _MARGIN = 0.82
 _SHALLOW = 1.05  # a search that finds no hole deeper than this many radii is the last
 _COARSEST, _FINER = 0.4, 1.6
 _MOST_ATTACKS, _SCOUTS = 8, 4
+_FEW_POINTS, _MOST_HALVINGS = 150, 2
 
 
 class Adaptive(SmoothMethod):
@@ -68,6 +69,7 @@ class Adaptive(SmoothMethod):
                 self.gap = min(self.tolerance * coarseness, 1.0)
             self._report()
         if self.search.oracle.local:
+            self._refine_if_small()
             self._withstand_attacks()
 
     def _report(self) -> None:
@@ -96,6 +98,15 @@ class Adaptive(SmoothMethod):
         self._fill(radius)
         while last and self._scout(radius):
             self._fill(radius)
+
+    def _refine_if_small(self) -> None:
+        """Beside the wide search, a front that is little more than a curve is cheap to refine."""
+        if self.settings.tolerance is not None or self.search.sampler is None:
+            return
+        for _ in range(_MOST_HALVINGS):
+            if len(self.rays.found) < _FEW_POINTS:
+                self.tolerance /= 2
+                self.cover(_MARGIN * self.tolerance, last=False)
 
     def _withstand_attacks(self) -> None:
         """The gap becomes what the last attack has shown."""

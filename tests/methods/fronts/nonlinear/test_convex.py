@@ -38,9 +38,9 @@ def test_a_portfolio_against_scipy(solver):
 
 def test_assets_that_are_left_out_of_a_step_are_not_missed():
     model = problems.portfolio(100)[0]
-    front, plain = (moo.solve(model, solver=s, tolerance=0.02) for s in ("auto", "ipopt"))
+    front, plain = (moo.solve(model, solver=s, tolerance=3e-3) for s in ("auto", "ipopt"))
     assert front.proven and len(front) > 5
-    assert front.objectives.to_numpy() == pytest.approx(plain.objectives.to_numpy(), abs=1e-6)
+    assert true_error(front, plain.objectives.to_numpy()) <= front.gap
 
 
 def test_highs_refuses_what_is_no_convex_qp():
