@@ -109,8 +109,9 @@ class Dichotomy(VertexSearch):
             if (cap := ends[inner.argmax() :][:2].mean()) in tried:
                 return  # the multipliers are too rough to close this edge
             tried.add(cap)
-            outcome = sweep.point_at(cap, min(bases, key=lambda base: abs(base.y[1] - cap)))
-            self._record_capped(outcome, bases)
+            distances = np.array([abs(base.y[1] - cap) for base in bases])
+            distances[-1] /= 2  # the solver still holds that one
+            self._record_capped(sweep.point_at(cap, bases[distances.argmin()]), bases)
 
     def _round(self) -> bool:
         z = self.z

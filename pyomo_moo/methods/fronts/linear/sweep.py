@@ -21,8 +21,8 @@ from pyomo_moo.methods.fronts.linear.vertex_search import AFRESH
 
 _COARSE_GAP, _FINEST_GAP = 1e-2, 1e-5  # what is finer is left to the weighted sums
 _AIM = 0.5  # of the tolerance, since the front bends more and more
-_LONGEST_STEP, _MOST_GROWTH = 0.2, 2.0
-_LAST_STEP = 4  # times the tolerance
+_LONGEST_STEP, _MOST_GROWTH, _MOST_TREND = 0.2, 1.25, 2.0
+_LAST_STEP = 2  # times the tolerance
 _EASINGS = (0.0, tolerances.NOISE, tolerances.VERTEX, tolerances.RESOLUTION)
 
 
@@ -109,7 +109,7 @@ class Sweep:
 
     def _resize(self, stretch: Stretch, slope: float, bend: float) -> None:
         """The triangle between an edge and its two tangents is `bend * step**2 / 4` high."""
-        trend = min(max(bend / stretch.bend, 1), _MOST_GROWTH) if stretch.bend else 1
+        trend = min(max(bend / stretch.bend, 1), _MOST_TREND) if stretch.bend else 1
         likely_range = self._rise * (3 - 2 * stretch.place)
         allowed = _AIM * self.gap * (likely_range + slope)
         step = 2 * sqrt(allowed / (bend * trend)) if bend else inf
