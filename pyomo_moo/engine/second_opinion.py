@@ -6,6 +6,7 @@ refutes an answer. An answer stands once two that are not refuted agree.
 """
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from math import inf, isnan, nan
 from time import perf_counter
@@ -123,11 +124,23 @@ class SecondOpinion:
             again = replace(query, time_limit=left, start=best.x if best.has_plan else None)
             try:
                 if (recipe, number) not in self._backends:
-                    self._backends[recipe, number] = other.open(self._auxiliary)
+                    self._backends[recipe, number] = other.open(self._centred(best))
                     self._backends[recipe, number].interrupted = self._interrupted
                 yield solve_verified(self._backends[recipe, number], again)
             except MooError:  # it refuses the model, or the user's options beside its own
                 continue
+
+    def _centred(self, known: Outcome) -> Auxiliary:
+        """The model with its large integers counted from a known plan, which saves digits."""
+        program = self._program
+        if program is None or not known.has_plan or self._auxiliary.sos:
+            return self._auxiliary
+        large = program.integer & (np.abs(known.x - program.origins) > tolerances.TRUSTED_INTEGER)
+        centred = copy(self._auxiliary)
+        if large.any():
+            origins = np.where(large, known.x, program.origins)
+            centred.program = replace(program, origins=origins, is_scaled=True)
+        return centred
 
     @property
     def _sign(self) -> float:
