@@ -13,55 +13,13 @@ import numpy as np
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.backends.cusps import Cusps
+from pyomo_moo.backends.ipopt_settings import DENSE_ROWS, SETTINGS
 from pyomo_moo.backends.protocol import Backend, Outcome, Query, Status
 from pyomo_moo.derivatives.convexity import convexity_with_block
 from pyomo_moo.derivatives.nlp import Case, Nlp
 from pyomo_moo.errors import InputError, ModelError
 from pyomo_moo.problem.auxiliary import Auxiliary
 
-_COLD = {
-    "print_level": 0,
-    "sb": "yes",
-    "tol": tolerances.NLP,
-    "compl_inf_tol": tolerances.NLP,  # unlike `tol`, it is not loosened by Ipopt's scaling
-    "acceptable_tol": 1e3 * tolerances.NLP,
-    "acceptable_iter": 5,
-    "acceptable_constr_viol_tol": 1e-4,
-    "acceptable_compl_inf_tol": 1e-4,
-    "bound_relax_factor": 0.0,  # a root or a logarithm is undefined just beyond its bound
-    "max_iter": 1000,
-    "mu_init": 1e-2,
-}
-_SETTINGS: dict[str, dict[str, Any]] = {
-    "cold": _COLD,
-    "brief": _COLD | {"max_iter": 30},
-    # For a start that is nearly optimal, and may lie in a narrow valley.
-    "near": _COLD
-    | {"mu_init": 1e-5, "max_iter": 60}
-    | dict.fromkeys(("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"), 1e-5),
-    "warm": _COLD
-    | {"warm_start_init_point": "yes", "mu_init": 1e-6, "max_iter": 100}
-    | {
-        f"warm_start_{name}": 1e-9
-        for name in (
-            *("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac"),
-            "mult_bound_push",
-        )
-    },
-    # For feasible sets without an interior, and for noise that the usual tolerance drowns in.
-    "rescue": _COLD
-    | {
-        "mu_strategy": "adaptive",
-        "bound_relax_factor": tolerances.NLP,
-        "honor_original_bounds": "yes",
-        "tol": 1e2 * tolerances.NLP,
-        "compl_inf_tol": 1e-6,
-        "acceptable_tol": 1e4 * tolerances.NLP,
-    },
-}
-_SETTINGS["sharpen"] = _SETTINGS["warm"] | {"max_iter": 12, "mu_init": 1e-9}
-# A bounded objective is a dense row, on which MUMPS's default analysis is slower than linear.
-_DENSE_ROWS = {"mumps_pivot_order": 6, "mumps_permuting_scaling": 0}
 _LARGE = 20_000  # rows and columns
 _SOLVED = (
     *("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found"),
@@ -131,7 +89,7 @@ class InteriorPoint(Backend):
     def _solver(self, settings: str) -> Any:
         if settings not in self._prepared:
             with BUILDING:
-                self._prepared[settings] = self._new_solver(dict(_SETTINGS[settings]))
+                self._prepared[settings] = self._new_solver(dict(SETTINGS[settings]))
         return self._prepared[settings]
 
     def _new_solver(self, options: dict[str, Any]) -> Any:
@@ -143,7 +101,7 @@ class InteriorPoint(Backend):
         options |= self._output | self.options
         if sum(self.nlp.shape) > _LARGE:
             with suppress(ValueError):  # an Ipopt that was built without MUMPS
-                return self.prepare(_DENSE_ROWS | options)
+                return self.prepare(DENSE_ROWS | options)
         try:
             return self.prepare(options)
         except ValueError as error:

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import pairwise
-from math import nan
+from math import frexp, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +46,13 @@ class Interval(NamedTuple):
     smooth: bool
     empty: bool = False
 
+    @property
+    def place(self) -> tuple[float, ...]:
+        """The same for intervals whose ends differ only by a solver's noise."""
+        (x0, y0), (x1, y1) = self.left.y.tolist(), self.right.y.tolist()
+        across, down = (2.0 ** (frexp(side)[1] - 8) for side in (x1 - x0, y0 - y1))
+        return across, down, x0 // across, x1 // across, y0 // down, y1 // down
+
 
 class Knots:
     """Knots that do not dominate one another, in ascending order of the first objective."""
@@ -80,6 +87,13 @@ class Knots:
         members = [self.members[i] for i in np.flatnonzero(~displaced)]
         members.insert(bisect(members, knot.y[0], key=lambda k: k.y[0]), knot)
         return members
+
+    def hand_over(self, old: list[Knot], new: Knot) -> None:
+        """The gaps beside the `old` knots are now beside the `new` one."""
+        self.gaps = {
+            (new if left in old else left, new if right in old else right): hidden
+            for (left, right), hidden in self.gaps.items()
+        }
 
     def intervals(self) -> list[Interval]:
         members, found, first = self.members, [], 0

@@ -100,7 +100,8 @@ class Spline(SmoothMethod):
     def _gap(self, knots: Knots) -> float:
         if not self._has_ends or self.open_ended:
             return nan
-        lead = self._attack.lead if self._attack else 0.0
+        # The attack looks only for leads of about the tolerance, so it vouches for none far below.
+        lead = max(self._attack.lead, self.tolerance / 10) if self._attack else 0.0
         return min(max(knots.gap(), self.finest, lead), 1.0) if len(knots) > 1 else 0.0
 
     def _is_proven(self, knots: Knots) -> bool:

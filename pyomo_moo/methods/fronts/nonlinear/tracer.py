@@ -4,6 +4,7 @@ The paper marches from left to right. Here the worst interval is always next, so
 that is cut short leaves an even curve.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from math import ceil, isnan
@@ -81,7 +82,7 @@ class Tracer:
             first, second = is_affine(self.search.problem)[-2:]
             self._steep = _STEEP if first == second else _VERY_STEEP ** (1 if first else -1)
         self.failure: str | None = None
-        self._tries: dict[tuple[Knot, Knot], int] = {}
+        self._tries: Counter[tuple[float, ...]] = Counter()
         self._causes: dict[tuple[Knot, Knot], str] = {}
         self._margin = 10 * self.search.oracle.precision  # the least improvement that counts
 
@@ -89,6 +90,12 @@ class Tracer:
         members = self.knots.with_knot(knot, near)
         if members is not None:
             self._admit(len(members))
+            if self.knots.gaps and len(members) <= len(self.knots):
+                # An isolated point borders two gaps, and is found again from each.
+                twins = [
+                    k for k in set(self.knots.members) - set(members) if self._is_beside(k, knot)
+                ]
+                self.knots.hand_over(twins, knot)
             self.knots.members = members
         return members is not None
 
@@ -103,7 +110,7 @@ class Tracer:
                 break
             self.search.oracle.expect(q for interval in waiting for q in self._plan(interval)[2])
             pair, plan = waiting[0][:2], self._plan(waiting[0])
-            self._tries[pair] = self._tries.get(pair, 0) + 1
+            self._tries[waiting[0].place] += 1
             try:
                 self._split(waiting[0], *plan)
             except Failure as failure:
@@ -129,14 +136,14 @@ class Tracer:
         return self.rule.parts(max(interval.sides.tolist()), interval.error, self._order)
 
     def _waiting(self) -> list[Interval]:
-        waiting = [i for i in self._too_coarse() if self._tries.get(i[:2], 0) < _MOST_TRIES]
-        return sorted(waiting, key=lambda interval: -interval.error)
+        waiting = [i for i in self._too_coarse() if self._tries[i.place] < _MOST_TRIES]
+        return sorted(waiting, key=lambda interval: (self._tries[interval.place], -interval.error))
 
     def _plan(self, interval: Interval) -> tuple[int, float, list[Query]]:
         """Steps 8 and 16: the side to bound, its level, and the solves to try there."""
         left, right, sides = interval[:3]
         parts = self._parts(interval) if interval.smooth else 2
-        fraction = (parts // 2 / parts, 0.75, 0.25, 0.95, 0.05)[self._tries.get((left, right), 0)]
+        fraction = (parts // 2 / parts, 0.75, 0.25, 0.95, 0.05)[self._tries[interval.place]]
         side = int(sides[1] > self._steep * sides[0])
         level = left.y[side] + fraction * (right.y[side] - left.y[side])
         blend = _blend(left, right, fraction)
@@ -197,7 +204,10 @@ class Tracer:
         other, margins = 1 - side, self._margin * self.probes.scale
         beyond = self._neighbour(end, side)
         if beyond and end.y[other] - beyond.y[other] > 2 * margins[other]:
-            if not self.add(self._resume(end, beyond, side, self._margin), self._margin):
+            resumed = self._resume(end, beyond, side, self._margin)
+            if self._is_beside(resumed, end):  # the tip of a cusp is found only roughly
+                resumed = self._resume(end, beyond, side, self.rule.tolerance / 4)
+            if not (self.add(resumed, self._margin) or self._is_beside(resumed, beyond)):
                 return  # the solver left for a worse valley; the next try is nearer to `beyond`
             beyond = self._neighbour(end, side)
         if beyond is None or beyond.y[side] < clear - margins[side]:
@@ -210,11 +220,15 @@ class Tracer:
             pair = (end, beyond) if side == 0 else (beyond, end)
             self.knots.gaps[pair] = self._hidden(end, beyond, side)
 
+    def _is_beside(self, knot: Knot, other: Knot) -> bool:
+        return bool((np.abs(knot.y - other.y) <= self.rule.tolerance / 4 * self.probes.scale).all())
+
     def _resume(self, end: Knot, beyond: Knot, side: int, drop: float) -> Knot:
         """The first knot that is better than `end` by `drop`, coming from `beyond`."""
         probes, other = self.probes, 1 - side
         level = end.y[other] - drop * probes.scale[other]
         starts = [beyond.outcome.x, _blend(end, beyond, 0.5), _blend(end, beyond, 0.9)]
+        starts = starts[:1] if self.search.sampler else starts
         queries = [probes.query(other, level, start) for start in starts]
         # Whichever bound its multipliers are for, a warm start keeps the solver in the valley.
         queries.append(replace(queries[0], multipliers=beyond.outcome.multipliers))
@@ -241,15 +255,15 @@ class Tracer:
             return False
         probes, scale = self.probes, self.probes.scale[side]
         level = (clear + 99 * beyond.y[side]) / 100 - self._margin * scale
-        sampled = self.search.sampler is not None  # then the samples show such a piece
-        if not (probes.is_section or sampled):  # between sections, the points have their own starts
-            self.search.starts.widen()
-        starts = self.search.starts.points[
-            : 0 if sampled else _BLENDS if probes.is_section else None
-        ]
-        shares = np.linspace(0, 1, 2 + (_BLENDS // 3 if sampled else _BLENDS))[1:-1]
-        blends = [_blend(end, beyond, share) for share in shares]
-        found = self.search.best(probes.solve(side, level, blends + starts))
+        starts: list[Floats] = []
+        if self.search.sampler is None:  # otherwise the samples show such a piece
+            if not probes.is_section:  # between sections, the search for points has its own starts
+                self.search.starts.widen()
+            starts += [_blend(end, beyond, t) for t in np.linspace(0, 1, _BLENDS + 2)[1:-1]]
+            starts += self.search.starts.points[: _BLENDS if probes.is_section else None]
+        if not (outcomes := probes.solve(side, level, starts)):
+            return False
+        found = self.search.best(outcomes)
         if not self._beats(found, end, 1 - side, 2 * self._margin):
             return False
         self.follow(found, side, level, abs(beyond.y - end.y)[side] / scale)
