@@ -76,7 +76,7 @@ def _check_plans(case, x):
 
 
 def _check_one_point(case, solver, plans):
-    best = moo.lexicographic(case.model, solver=solver)
+    best = moo.lexicographic(case.model, solver=solver, time_limit=20)
     x = best.variables.filter(like="x").fillna(0).to_numpy() / case.units - case.origin
     _check_plans(case, x)
     if best.proven:
