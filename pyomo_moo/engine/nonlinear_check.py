@@ -14,6 +14,7 @@ from pyomo_moo.derivatives.quadratic import Gatherer
 from pyomo_moo.derivatives.symbolic import Translator
 from pyomo_moo.engine.linear_check import branches_on
 from pyomo_moo.problem.auxiliary import Auxiliary
+from pyomo_moo.problem.conditioning import finest_unit
 
 _NUDGES = 4
 
@@ -101,7 +102,7 @@ class NonlinearCheck:
         for j in range(len(x)):
             change = self._changes(query, x, np.eye(1, len(x), j)[0], body)
             least = np.where(change > 0, np.minimum(least, change), least)
-        return bool((excess <= tolerance * np.minimum(least, 1)).all())
+        return bool((excess <= tolerance * np.minimum(finest_unit(least, lower, upper), 1)).all())
 
     def _changes(self, query: Query, x: Floats, step: Floats, body: Floats) -> Floats:
         moved = self._values(x + step, query.knobs)[0][self._size + 1 :].reshape(3, -1)[1]

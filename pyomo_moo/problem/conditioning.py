@@ -95,7 +95,7 @@ def condition(form: LinearForm, lower: Floats, upper: Floats, integer: Bools) ->
         units,
         np.where(integer & (np.abs(nearest) > _FAR_ORIGIN), nearest, 0.0),
         factors,
-        slack=_slack(sizes, factors),
+        slack=_slack(sizes, factors, finest_unit(sizes.unit, form.row_lower, form.row_upper)),
         spreads=sizes.largest / np.where(sizes.least, sizes.least, 1.0),
         integer_spreads=sizes.integer_spreads,
         is_tightened=is_tightened,
@@ -106,11 +106,17 @@ def row_scaling(matrix: sparse.csr_array, units: Floats, integer: Bools) -> tupl
     """The `row_factors` and the `slack` of further rows, which may be caps on a lattice."""
     sizes = _sizes(matrix, units, integer)
     factors = np.maximum(_row_factors(sizes), sizes.continuous == 0)
-    return factors, _slack(sizes, factors)
+    return factors, _slack(sizes, factors, sizes.unit)
 
 
-def _slack(sizes: _Sizes, factors: Floats) -> Floats:
-    exact = np.minimum(sizes.unit, 1.0)
+def finest_unit(unit: Floats, lower: Floats, upper: Floats) -> Floats:
+    """A side counts too, unless it is noise: `1 <= 1e10 * y` does not hold at y = 0."""
+    sides = np.abs([lower, upper])
+    return np.minimum(unit, np.where(sides > _NOISE * unit, sides, inf).min(axis=0))
+
+
+def _slack(sizes: _Sizes, factors: Floats, unit: Floats) -> Floats:
+    exact = np.minimum(unit, 1.0)
     return tolerances.FEASIBILITY * np.where(sizes.continuous, 1 / factors, exact)
 
 

@@ -43,6 +43,12 @@ def test_a_row_binds_in_any_units(solver, size):
     assert_complete(model, [[2, 4], [3, 3], [4, 2]], solver=solver)
 
 
+@pytest.mark.parametrize("size", [1, 1e-7])
+def test_a_demand_forces_its_switch_on_however_large_the_big_m(solver, size):
+    model = from_matrices([[1, 1], [1, -1]], [[-1e10 * size, 0]], [-size], 1, True)
+    assert_complete(model, [[1, 1], [2, 0]], solver=solver)
+
+
 def test_a_coefficient_of_1e25_is_a_matter_of_units():
     front = moo.solve(from_matrices([[1e25, 0], [0, 1]], [[-1e25, -1]], [-1], 5))
     assert_same_points(front.objectives, [[0, 1], [1, 0]])
