@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.derivatives.nlp import Case, Nlp
 
@@ -33,7 +34,10 @@ class Cusps:
         return x
 
     def differ(self, case: Case, softened: Case, x: Floats) -> bool:
-        """Whether the softness changes the model's slopes at `x`."""
+        """Whether the softness changes the model's slopes at `x`, or takes it across a row."""
+        rows = self._nlp.values(x, case.parameters)[1]
+        if (np.maximum(case.row_lower - rows, rows - case.row_upper) > tolerances.NLP).any():
+            return True
         counted = np.isfinite(case.row_lower) * 1.0 + np.isfinite(case.row_upper)
         exact, soft = (self._nlp.lagrangian_slopes(each, x, counted) for each in (case, softened))
         return not np.abs(exact - soft).max() <= _STEP * np.abs(soft).max()

@@ -205,10 +205,7 @@ class InteriorPoint(Backend):
                 return outcome if outcome.status is Status.STOPPED else None
             loose = self._cusps.worth_moving(case, ending.x, ending.multipliers, held)
             if not loose.any():
-                return replace(
-                    outcome,
-                    multipliers=None,
-                )
+                return replace(outcome, multipliers=None)
             held &= ~loose
         return None
 

@@ -46,14 +46,13 @@ def _strain_of_values(program: Program, x: Floats) -> tuple[float, str]:
     """Large integers leave a solver too few digits to tell one step from the next."""
     sizes, costs = np.abs(x - program.origins) * program.integer, program.objectives[0]
     excess = sizes.max(initial=0) / tolerances.TRUSTED_INTEGER
-    steps = (np.abs(costs) @ sizes[: costs.shape[1]]).max()
+    steps = (np.abs(costs) @ sizes[: costs.shape[1]]).max(initial=0)
     if steps > tolerances.LATTICE_COEFFICIENT:
         excess = max(excess, steps / tolerances.TRUSTED_STEPS)
     if excess <= 1:
         return 0.0, ""
-    return float(
-        excess
-    ), f"Integer variables reach {sizes.max():.0e}, too much for a solver's digits."
+    cause = f"Integer variables reach {sizes.max():.0e}, too much for a solver's digits."
+    return float(excess), cause
 
 
 class SecondOpinion:

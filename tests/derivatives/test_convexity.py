@@ -111,7 +111,7 @@ def test_a_large_quadratic_has_its_derivatives_without_a_scalar_graph():
 
     auxiliary = EpsilonConstraint.auxiliary(read_problem(build([(-9, 9)] * 40, objectives)))
     nlp, (x, step) = Nlp(auxiliary), random.normal(size=(2, 40))
-    p = nlp.case(auxiliary.knob_vector({"weight": [1, 2]}), x, {}).parameters
+    p = nlp.case(auxiliary.knob_vector({"weight": [1, 2], "bound": [0, 0]}), x, {}).parameters
     assert nlp.hessian.function.n_instructions() < 200
     above, here, below = (value(x + t * step) for t in (1e-3, 0, -1e-3))
     f, gradient = nlp.gradient(x, p)
