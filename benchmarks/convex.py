@@ -1,19 +1,14 @@
 """Convex models: a portfolio against the modeller's own loop, and four objectives against 0.1.0.
 
-Run as `python -m benchmarks.convex`. Times are CPU seconds. `PYOMO_MOO_BASELINE` names a tree of
-release 0.1.0; without it that column is left out.
+Run as `python -m benchmarks.convex`. Times are CPU seconds.
 """
-
-import inspect
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pyomo.environ as pyo
 from scipy.spatial import KDTree
 
 import pyomo_moo as moo
+from benchmarks.baseline import release, run_on
 from benchmarks.practice import hand_loop, markowitz
 from benchmarks.table import header, row
 from benchmarks.timing import cpu_timed
@@ -33,17 +28,8 @@ def four_sites(kind):
     return model, squares if kind == "squared distances" else np.exp(squares / 10)
 
 
-def released_seconds(kind: str) -> float:
-    tree = os.environ.get("PYOMO_MOO_BASELINE")
-    if not tree:
-        return np.nan
-    script = (
-        "import time, numpy as np, pyomo.environ as pyo, pyomo_moo as moo\n"
-        f"{inspect.getsource(four_sites)}\nmodel = four_sites({kind!r})[0]\n"
-        "start = time.process_time(); moo.solve(model); print(time.process_time() - start)"
-    )
-    environment = os.environ | {"PYTHONPATH": tree}
-    return float(subprocess.check_output([sys.executable, "-c", script], cwd=tree, env=environment))
+def default_seconds(kind):
+    return cpu_timed(moo.solve, four_sites(kind)[0])[0]
 
 
 def portfolios() -> None:
@@ -62,7 +48,7 @@ def four_objectives() -> None:
         "Model", "Asked", "Points", "Solves", "True gap", "Shortfall", "Seconds", "0.1.0", "Ratio"
     )
     for kind in "squared distances", "their exponentials":
-        (model, truth), released = four_sites(kind), released_seconds(kind)
+        (model, truth), released = four_sites(kind), run_on(release(), default_seconds, kind)
         ranges = np.ptp(truth, axis=0)
         for asked in "tolerance", "shortfall":
             seconds, front = cpu_timed(moo.solve, model, **{asked: 0.05})

@@ -5,17 +5,13 @@ python -m benchmarks.large_lps [loop] [exact] [year] [energy-year] [inner-21]
 The last three are not run by default, and take some minutes each. Times are CPU seconds.
 """
 
-import json
-import os
 import resource
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
-from pyomo.common.tee import capture_output
 
 import pyomo_moo as moo
+from benchmarks.baseline import TODAY, release, run_on
 from benchmarks.district import district
 from benchmarks.practice import energy, hand_loop
 from benchmarks.problems import data_folder
@@ -24,50 +20,25 @@ from benchmarks.timing import cpu_timed
 
 TOLERANCE = 0.01
 
-# Runs in a tree of its own, where the two releases share no more than the public names.
-_ALONE = """
-import json, runpy, sys, time
-import pyomo_moo as moo
-energy = runpy.run_path(sys.argv[1])["energy"]
-moo.solve(energy(4, 1))
-model = eval(sys.argv[2])
-started = time.process_time()
-front = moo.solve(model)
-seconds = time.process_time() - started
-print(json.dumps([seconds, front.status, front.stats.solves, front.objectives.values.tolist()]))
-"""
 
-
-def exact_front(tree, source):
-    """The seconds, solves and vertices of the release in `tree`, for the model `source`."""
-    practice = Path(__file__).with_name("practice.py").absolute()
-    done = subprocess.run(
-        [sys.executable, "-c", _ALONE, practice, source],
-        cwd=tree,
-        env=os.environ | {"PYTHONPATH": str(tree)},
-        check=True,
-        stdout=subprocess.PIPE,
-    )
-    seconds, status, solves, points = json.loads(done.stdout)
-    assert status == "complete"
-    return seconds, solves, np.array(points)
+def exact_front(source):
+    """The seconds, solves and vertices for a file's path, or for the arguments of `energy`."""
+    moo.solve(energy(4, 1))  # imports
+    model = moo.read_model(source) if isinstance(source, str) else energy(*source)
+    seconds, front = cpu_timed(moo.solve, model)
+    assert front.status == "complete"
+    return seconds, front.stats.solves, front.objectives.to_numpy().tolist()
 
 
 def against_the_release(name, source):
-    if not os.environ.get("PYOMO_MOO_BASELINE"):
-        raise SystemExit("Set PYOMO_MOO_BASELINE to a checkout of release 0.1.0.")
-    before, old_solves, old = exact_front(Path(os.environ["PYOMO_MOO_BASELINE"]).absolute(), source)
-    now, solves, new = exact_front(Path(__file__).absolute().parents[1], source)
+    before, old_solves, old = run_on(release(), exact_front, source)
+    now, solves, new = run_on(TODAY, exact_front, source)
     ranges = np.ptp(new, axis=0)
     weights = np.random.default_rng(0).dirichlet(np.ones(len(ranges)), 2000)
     weights /= np.where(ranges > 1e-9, ranges, 1)
     assert np.allclose(*((y @ weights.T).min(axis=0) for y in (old, new)), rtol=0, atol=1e-7)
     row(name, before, old_solves, now, solves, len(new), before / now)
     return len(new)
-
-
-def release_header():
-    header("Problem", "0.1.0, s", "Its solves", "Now, s", "Solves", "Vertices", "Ratio")
 
 
 def vlp(name):
@@ -87,17 +58,12 @@ def check(front, found):
     assert (np.interp(shifted[:, 0], *ours.T) <= shifted[:, 1]).all()
 
 
-def quiet_loop(model):
-    with capture_output(capture_fd=True):  # Pyomo's HiGHS prints a line, which would break a table
-        return hand_loop(model, threads=1)
-
-
 def against_the_loop(*models):
     header("Model", "Variables", "Loop, s", "Ours, s", "Points", "Proven gap", "Ratio")
     for name, create in models:
         model = create()
         ours, front = cpu_timed(moo.solve, model, tolerance=TOLERANCE)
-        theirs, (found, _) = cpu_timed(quiet_loop, model)
+        theirs, (found, _) = cpu_timed(hand_loop, model, threads=1)
         check(front, found)
         size = f"{front.variables.shape[1]:,}"
         row(name, size, theirs, ours, len(front), f"{front.gap:.2%}", theirs / ours)
@@ -126,10 +92,10 @@ def energy_year():
 
 
 def exact():
-    release_header()
-    against_the_release("energy(120, 3)", "energy(120, 3)")
+    header("Problem", "0.1.0, s", "Its solves", "Now, s", "Solves", "Vertices", "Ratio")
+    against_the_release("energy(120, 3)", (120, 3))
     name = "inner-10-12-853-a"
-    assert against_the_release(name, f"moo.read_model({str(vlp(name))!r})") == 404
+    assert against_the_release(name, str(vlp(name))) == 404
 
 
 def inner_21():
@@ -144,7 +110,7 @@ PARTS |= {"energy-year": energy_year, "inner-21": inner_21}
 
 if __name__ == "__main__":
     moo.solve(energy(4, 1))  # imports are not part of any side's time
-    quiet_loop(energy(4, 1))
+    hand_loop(energy(4, 1), threads=1)
     for part in sys.argv[1:] or ["loop", "exact"]:
         PARTS[part]()
         print()

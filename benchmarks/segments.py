@@ -3,22 +3,21 @@
     python -m benchmarks.segments [exact] [NAME ...]
 
 `commitment` takes about five minutes, so it runs only when named.
-PYOMO_MOO_BASELINE names a checkout of 0.1.0. Without it, today's `boxes` stands in.
 """
 
-import json
-import os
-import subprocess
 import sys
 
 import numpy as np
 import pyomo.environ as pyo
 
+import pyomo_moo as moo
+from benchmarks.baseline import TODAY, release, run_on
 from benchmarks.practice import commitment
 from benchmarks.problems import from_matrices
 from benchmarks.table import header, row
 from benchmarks.timing import cpu_timed
 from models import capacity_expansion
+from pyomo_moo.backends.highs import Highs
 
 
 def facility_location(sites=12, customers=40, seed=0):
@@ -82,6 +81,8 @@ MODELS = {
     "capacity": ("Capacity expansion, 4 days", capacity_expansion.create_model),
     "capacity14": ("Capacity expansion, 14 days", lambda: capacity_expansion.create_model(14)),
     "facility": ("Facility location, 12 sites, 40 customers", facility_location),
+    "facility1": ("The same, seed 1", lambda: facility_location(seed=1)),
+    "facility2": ("The same, seed 2", lambda: facility_location(seed=2)),
     "lots": ("Lot sizing, 3 items, 10 periods", lot_sizing),
     "knapsack": ("Knapsack with tiny pieces, 40 items", knapsack),
     "commitment": ("`commitment(8)`", lambda: commitment(8)),
@@ -89,19 +90,8 @@ MODELS = {
 
 TOLERANCES = {"facility": (0.01, 0.001)}
 
-# The checkout is only on the path while the package is imported, so the models are today's.
-CHILD = """
-import sys
-sys.path.insert(0, sys.argv[1]); import pyomo_moo; del sys.path[0]
-from benchmarks.segments import measure
-measure(*sys.argv[2:])
-"""
-
 
 def measure(name, method, tolerance):
-    import pyomo_moo as moo
-    from pyomo_moo.backends.highs import Highs
-
     class Counting(Highs):
         milps = 0
 
@@ -111,20 +101,12 @@ def measure(name, method, tolerance):
 
     moo.solve(lot_sizing(1, 2), method, solver="highs", tolerance=0.5)  # loads the lazy imports
     seconds, front = cpu_timed(
-        moo.solve, MODELS[name][1](), method, solver=Counting, tolerance=float(tolerance)
+        moo.solve, MODELS[name][1](), method, solver=Counting, tolerance=tolerance
     )
-    assert front.proven and front.status != "partial" and front.gap <= float(tolerance)
+    assert front.proven and front.status != "partial" and front.gap <= tolerance
     pieces = len(front.segments) if method == "segments" else 0
     y = front.objectives.to_numpy().tolist()
-    print(
-        json.dumps({"s": seconds, "milps": Counting.milps, "gap": front.gap, "y": y, "n": pieces})
-    )
-
-
-def run(tree, name, method, tolerance):
-    command = [sys.executable, "-c", CHILD, tree, name, method, str(tolerance)]
-    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    return json.loads(output.splitlines()[-1])
+    return {"s": seconds, "milps": Counting.milps, "gap": front.gap, "y": y, "n": pieces}
 
 
 def check(old, new):
@@ -136,13 +118,12 @@ def check(old, new):
 
 
 def compare(names):
-    baseline = os.environ.get("PYOMO_MOO_BASELINE")
-    sides = ["0.1.0" if baseline else "`boxes`", "`segments`"]
+    sides = "0.1.0", "`segments`"
     header("Model", "Gap", *(f"{side}, {of}" for side in sides for of in ("MILPs", "s")), "Ratio")
     for name in names or [name for name in MODELS if name != "commitment"]:
         for tolerance in TOLERANCES.get(name, (0.01,)):
-            old = run(baseline or ".", name, "boxes", tolerance)
-            new = run(".", name, "segments", tolerance)
+            old = run_on(release(), measure, name, "boxes", tolerance)
+            new = run_on(TODAY, measure, name, "segments", tolerance)
             check(old, new)
             costs = old["milps"], old["s"], new["milps"], new["s"]
             row(MODELS[name][0], f"{100 * tolerance:g}%", *costs, old["s"] / new["s"])
@@ -152,7 +133,7 @@ def exact(names):
     header("Model", "Tolerance", "Pieces", "MILPs", "Seconds")
     for name in names or ("capacity", "facility", "lots"):
         for tolerance in 0.01, 0:
-            found = run(".", name, "segments", tolerance)
+            found = run_on(TODAY, measure, name, "segments", tolerance)
             row(MODELS[name][0], tolerance, found["n"], found["milps"], found["s"])
 
 

@@ -1,20 +1,22 @@
-"""Against PyAUGMECON and Bensolve; two workers against one; and what the race costs.
+"""Against PyAUGMECON, Bensolve and release 0.1.0; two workers against one; and the race's cost.
 
-python -m benchmarks.speed [integer] [linear] [workers] [race]
+python -m benchmarks.speed [integer] [release] [linear] [workers] [race]
 """
 
 import sys
 import time
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_moo as moo
+from benchmarks.baseline import TODAY, release, run_on
 from benchmarks.peers import run_bensolve, run_peer
 from benchmarks.problems import data_folder, published
 from benchmarks.table import header, row
-from benchmarks.timing import RUNS, median, timed
+from benchmarks.timing import RUNS, cpu_timed, median, timed
 from models import capacity_expansion, knapsack
 from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.registry import BACKENDS
@@ -74,6 +76,35 @@ def integer():
         row(label, peer, same, peer / same, best, peer / best, raced.stats.solver)
 
 
+def load_solvers():
+    """Imports are not part of any side's time."""
+    for solver in ("highs", "glpk", "scip"):
+        moo.solve(knapsack.create_model(6), solver=solver)
+
+
+def default_seconds(name, solver):
+    load_solvers()
+    model, truth = integer_problem(name)
+    seconds, front = cpu_timed(moo.solve, model, solver=solver)
+    assert front.status == "complete" and as_set(front.objectives) == truth
+    return seconds
+
+
+def against_the_release():
+    header("Problem", "Solver", "0.1.0, s", "Now, s", "Now / 0.1.0")
+    for name, solver in (
+        *product(("2kp50", "2kp100", "mobkp-3x30", "mobkp-6x10"), ("auto", "highs")),
+        ("3kp40", "auto"),
+    ):
+        # The two take turns, since a machine's speed drifts.
+        pairs = [
+            [run_on(tree, default_seconds, name, solver) for tree in (release(), TODAY)]
+            for _ in range(RUNS)
+        ]
+        before, now = np.median(pairs, axis=0).tolist()
+        row(name, solver, before, now, now / before)
+
+
 def linear():
     header("Problem", "Bensolve, s", "Its vertices", "Ours, s", "Our vertices", "Ratio")
     for path in sorted((data_folder() / "vlp").glob("random-*.vlp")):
@@ -86,6 +117,14 @@ def linear():
         row(path.stem, peer, len(points), ours, len(front), peer / ours)
 
 
+def assert_same_front(first, second):
+    """Each one's points are within the other's gap."""
+    a, b = (front.objectives.to_numpy() for front in (first, second))
+    distances = (np.abs(a[:, None] - b) / np.ptp(a, axis=0)).max(axis=2)
+    farthest = max(distances.min(axis=axis).max() for axis in (0, 1))
+    assert farthest <= first.gap + second.gap + 1e-6
+
+
 def workers():
     header("Problem", "Solver", "1 worker, s", "2 workers, s", "Ratio")
     for name, model, solver in (
@@ -96,7 +135,7 @@ def workers():
     ):
         one, serial = median(timed, moo.solve, model, solver=solver)
         two, parallel = median(timed, moo.solve, model, solver=solver, workers=2)
-        assert np.allclose(serial.objectives, parallel.objectives, rtol=1e-6)
+        assert_same_front(serial, parallel)
         row(name, solver, one, two, one / two)
 
 
@@ -133,7 +172,8 @@ def race():
         for choice in choices:
             seconds, front = timed(moo.solve, model, solver=fixed(*choice, cap))
             finished = front.status != "partial"
-            assert not finished or np.allclose(front.objectives, raced.objectives, rtol=1e-6)
+            if finished:
+                assert_same_front(front, raced)
             times.append(seconds if finished else np.inf)
         # The best choice and the race take turns, since a machine's speed drifts.
         best = int(np.argmin(times))
@@ -149,9 +189,11 @@ def race():
         row(name, *shown, auto, f"{raced.stats.solver} {raced.stats.profile}", auto / times[best])
 
 
+PARTS = {"integer": integer, "release": against_the_release, "linear": linear}
+PARTS |= {"workers": workers, "race": race}
+
 if __name__ == "__main__":
-    for solver in ("highs", "glpk", "scip"):  # imports are not part of any side's time
-        moo.solve(knapsack.create_model(6), solver=solver)
-    for part in sys.argv[1:] or ["integer", "linear", "workers", "race"]:
-        {"integer": integer, "linear": linear, "workers": workers, "race": race}[part]()
+    load_solvers()
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
         print()
