@@ -52,10 +52,12 @@ class Enclosure:
             for x in outcome.incumbents:
                 self.add_plan(x)
 
-    def add_plan(self, x: Floats) -> None:
+    def add_plan(self, x: Floats) -> Plan:
         """For a linear problem, and an `x` that has been checked."""
         form, user = self.problem.form, self.problem.user.form
-        self.inside.add(Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants))
+        plan = Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants)
+        self.inside.add(plan)
+        return plan
 
     def offer(self, x: Floats) -> None:
         """For a linear problem: adds `x`, rounded, if that is a plan."""

@@ -4,8 +4,8 @@ A resumed run starts from the beginning and is answered from the file until it c
 which works alike for every method. The table `run` has the format's `version`, the `model`
 fingerprint, the `options` and the `plan`; the table `answers` has a JSON header and the
 compressed little-endian arrays that it lists, under the query's hash. Version 2 adds the
-table `cuts`, whose rows are little-endian weights, caps and a level, and answers to no query
-under random keys: the plans of unfinished solves.
+table `cuts`, whose rows are little-endian weights, caps and a level; an answer's `incumbents`,
+end to end; and answers to no query under random keys: the plans of unfinished solves.
 """
 
 import json
@@ -111,6 +111,8 @@ class Journal:
             for name, length in header["lengths"].items():
                 array, numbers = numbers[:length], numbers[length:]
                 setattr(outcome, name, array.astype(int if name == "basis" else float))
+            if len(outcome.incumbents):
+                outcome.incumbents = list(np.reshape(outcome.incumbents, (-1, len(outcome.x))))
             return Answer(outcome, 0.0, header["solver"], header["profile"], header["exact"])
         except (sqlite3.Error, zlib.error, ValueError, KeyError, TypeError):
             return None  # a damaged answer is solved again
@@ -118,6 +120,8 @@ class Journal:
     def record(self, key: bytes | None, answer: Answer) -> None:
         key, outcome = key or uuid.uuid4().bytes, answer.outcome
         arrays = {name: a for name in _ARRAYS if (a := getattr(outcome, name)) is not None}
+        if outcome.has_plan and outcome.incumbents:
+            arrays["incumbents"] = np.concatenate(outcome.incumbents)
         header = {
             "status": outcome.status,
             "value": float(outcome.value),

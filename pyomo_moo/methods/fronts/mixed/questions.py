@@ -25,7 +25,7 @@ _LONGEST_STRETCH = 41  # in parts
 _HULL_DEPTH = 0.02  # bounds are brought this close to the convex hull before any cap is set
 _CROWD = 4  # pieces
 _UNTOUCHED = 0.75  # a hole with less than this share unproven is likely to be empty
-_SPREAD = 0.1  # an exact search halves the holes that are wider, to cover the front early
+_SPREAD = 0.2  # holes that are wider are halved, to cover the front early
 
 
 def spacing_for(tolerance: float) -> float:
@@ -122,7 +122,7 @@ class Planner:
             j = int(np.argmin(sides))
         else:
             j = int(np.argmax(self._whole if self._whole.sum() == 1 else unproven))
-            wide = unproven.max() > (2 * self._tolerance or _SPREAD)
+            wide = unproven.max() > max(2 * self._tolerance, _SPREAD)
             if halve and wide and unproven[j] > _UNTOUCHED * sides[j]:
                 inset = max(inset, unproven[j] / 2)
         cap = np.full(2, inf)

@@ -77,11 +77,8 @@ class Segments(EpsilonSearch):
         self._finished = True
 
     def fill(self, x: Floats) -> None:
-        form, user = self.problem.form, self.problem.user.form
-        plan = Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants)
-        self.enclosure.inside.add(plan)
         allows = allowance(_FILL_LPS, FILL_SECONDS)
-        self.stock.trace(plan, self.frame, _FILL_FINENESS, allows=allows)
+        self.stock.trace(self.enclosure.add_plan(x), self.frame, _FILL_FINENESS, allows=allows)
 
     def record(self, outcome: Outcome) -> None:
         super().record(outcome)
@@ -141,7 +138,14 @@ class Segments(EpsilonSearch):
         if outcome.optimal:
             plan = Plan(outcome.x, outcome.y, outcome.f)
             self.stock.trace(plan, self.frame, self._fineness, weight)
+            self._trace_passed_plans(outcome)
         return True
+
+    def _trace_passed_plans(self, outcome: Outcome) -> None:
+        """An incumbent that beats the envelope would otherwise take a MILP to find again."""
+        for x in reversed(outcome.incumbents):
+            if self.stock.is_news(plan := self.enclosure.add_plan(x), self.frame):
+                self.stock.trace(plan, self.frame, self._fineness)
 
     def ask(self, weight: Floats, bound: Floats) -> Query:
         """Starts from the envelope's best blend."""

@@ -80,6 +80,11 @@ class Stock:
                 self._merge(Envelope.hull(plans, setting, frame), frame)
             self._forget()
 
+    def is_news(self, plan: Plan, frame: Frame) -> bool:
+        """Whether `plan` beats the envelope, with integers whose slice is not at hand."""
+        ahead = _lead(plan.y, self.envelope, frame) > tolerances.COARSEST_VERTEX
+        return bool(ahead) and self._setting(plan) not in self._slices
+
     def refine(self, frame: Frame, fineness: float, allows: Allowance | None = None) -> None:
         """Traces the envelope's slices more finely."""
         for known in list(self._slices.values()):

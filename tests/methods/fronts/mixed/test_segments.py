@@ -40,7 +40,10 @@ def test_no_tolerance_gives_the_whole_front(kind, seed):
     front = moo.solve(truth.model(), "segments", tolerance=0)
     check_complete(truth, front)
 
-    first = np.random.default_rng(0).uniform(front.ideal.iloc[0], front.nadir.iloc[0], 200)
+    first = np.random.default_rng(0).uniform(front.ideal.iloc[0], front.nadir.iloc[0], 220)
+    # Within the resolution of a jump, either side's value is right.
+    apart = np.abs(first[:, None] - ends_of(front)[..., 0].ravel()).min(axis=1)
+    first = first[apart >= 1e-6 * front.ranges.iloc[0]][:200]
     first = np.append(first, front.objectives.iloc[:, 0])
     second = truth.least(1, first + 1e-11)
     on_front = truth.is_efficient(np.column_stack([first, second]))
