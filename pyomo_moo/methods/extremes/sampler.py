@@ -22,11 +22,8 @@ from pyomo_moo.results.indicators import nondominated
 _MOST_VARIABLES, _MOST_ROWS = 300, 2000
 _OPERATIONS = 4e8  # for one search
 _FEWEST_EVALUATIONS, _CHILDREN, _MOST_GENERATIONS = 2000, 1000, 400
-_SURVIVORS, _FEWEST_SURVIVORS, _KEPT = (
-    100,
-    30,
-    4000,
-)  # the first and last for each objective but one
+_SURVIVORS, _KEPT = 100, 4000  # for each objective but one
+_FEWEST_SURVIVORS = 30
 _PROGRESS = 0.02  # of the ranges; a search that gains less in a while has settled
 
 

@@ -112,10 +112,12 @@ class Adaptive(SmoothMethod):
         """The gap becomes what the last attack has shown."""
         radius = _MARGIN * self.tolerance
         for _ in range(_MOST_ATTACKS):
+            earlier = list(self.rays.found)
             self._attack.purge()
             if self.search.sampler is None:
                 return
             farthest = self._attack.attack(radius)
+            self._attack.mend_rims(earlier, radius)
             # Samples seldom hit the very worst place.
             self.gap = min(max(farthest / _MARGIN, self.finest), max(farthest, self.tolerance), 1)
             if farthest <= self.tolerance:

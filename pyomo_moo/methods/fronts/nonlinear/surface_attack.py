@@ -15,6 +15,8 @@ from pyomo_moo.results.indicators import nondominated
 
 # A plan this far from a point, and only this much worse in any objective, may lead to a better one.
 _DISTANT, _NEARLY = 0.12, 0.015
+# In radii: how far from the points a dropped one is still at their rim, and the step back from it.
+_RIM_REACH, _INWARDS = 3.0, 0.5
 _CHUNK = 2_000_000  # entries of a table of points by plans
 
 
@@ -79,6 +81,21 @@ class SurfaceAttack:
             if change.max() <= tolerances.FINEST_GAP and change.min() < -_DISTANT / 2:
                 rays.found[i] = outcome
         rays.prune()
+
+    def mend_rims(self, earlier: list[Outcome], radius: float) -> None:
+        """A point that was dropped just beyond the rim of a piece may have covered that rim."""
+        rays, points = self._rays, self._rays.prune()
+        targets = np.array([outcome.y for outcome in earlier]) / self._search.scale
+        distances, nearest = KDTree(points).query(targets, p=inf)
+        distances[distances > _RIM_REACH * radius] = 0
+        queries = [
+            rays.query(
+                targets[i] + (points[nearest[i]] - targets[i]) * _INWARDS * radius / distances[i],
+                rays.found[nearest[i]].x,
+            )
+            for i in _apart(targets, distances, radius)
+        ]
+        rays.take(queries, points, radius / 3)
 
 
 def _apart(targets: Floats, distances: Floats, radius: float) -> Ints:
