@@ -7,7 +7,7 @@ from benchmarks.peers import run_bensolve
 from benchmarks.problems import data_folder, from_matrices
 from benchmarks.table import header, row
 from benchmarks.timing import timed
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 
 LPS_A_SIZE, ROWS, COLUMNS = 70, 10, 15
 

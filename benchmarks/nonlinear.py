@@ -20,7 +20,7 @@ from pymoo.problems import get_problem
 import pyomo_moo as moo
 from benchmarks.timing import cpu_timed
 from pyomo_moo.engine.run import Run
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.results.curve import Curve
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from tests.methods.fronts.nonlinear.problems import KNOWN, bnh_curve, fon_curve, true_error

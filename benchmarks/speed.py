@@ -20,7 +20,6 @@ from benchmarks.timing import RUNS, cpu_timed, median, timed
 from models import capacity_expansion, knapsack
 from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.registry import BACKENDS
-from pyomo_moo.problem.problem import read_problem
 
 
 def as_set(points):
@@ -106,6 +105,8 @@ def against_the_release():
 
 
 def linear():
+    from pyomo_moo.problem.reader import read_problem  # 0.1.0 imports this file too
+
     header("Problem", "Bensolve, s", "Its vertices", "Ours, s", "Our vertices", "Ratio")
     for path in sorted((data_folder() / "vlp").glob("random-*.vlp")):
         model = moo.read_model(path)

@@ -8,7 +8,8 @@ import numpy as np
 from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.errors import ModelError
 from pyomo_moo.problem.objectives import by_priority
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.problem.reader import read_problem
 
 
 def read_plain(model: Any, objectives: Any, suffix: str, *, sos: bool) -> Problem:

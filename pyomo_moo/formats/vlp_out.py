@@ -11,7 +11,7 @@ from scipy import sparse
 from pyomo_moo.errors import ModelError
 from pyomo_moo.formats.export import number, one_sense
 from pyomo_moo.problem.cone import read_cone
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 
 
 def vlp_text(model: Any, objectives: Any) -> str:

@@ -16,7 +16,7 @@ from pyomo_moo.backends.registry import BACKENDS
 from pyomo_moo.engine.stop import Interrupted
 from pyomo_moo.errors import InputError, MooError
 from pyomo_moo.methods.fronts import solve
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.results.details import details
 from pyomo_moo.results.front import Front
 

@@ -9,7 +9,8 @@ from pyomo_moo.derivatives.checking import checked_by
 from pyomo_moo.engine.run import Run
 from pyomo_moo.methods.extremes.starts import conditioned
 from pyomo_moo.problem.ordering import ordered
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.problem.reader import read_problem
 
 # As a `cone`: the Pareto order, even if the model has an `ordering_cone`.
 PARETO: Any = object()

@@ -433,7 +433,8 @@ class Front:
         Parameters
         ----------
         path : str or Path
-            Its suffix says what: ``.json`` everything, ``.csv`` the table, ``.html`` a report.
+            Its suffix says what: ``.json`` everything, ``.csv`` the table, ``.html`` a report, and
+            ``.xlsx`` the points, the variables and the status on a sheet each.
 
         Examples
         --------

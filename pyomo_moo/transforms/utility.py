@@ -12,7 +12,8 @@ from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import InfeasibleError, ModelError
 from pyomo_moo.problem.objectives import Criterion, read_vector
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.problem.uta.marginals import Marginal, marginals_of
 from pyomo_moo.transforms.base import Scalarisation
 

@@ -10,7 +10,7 @@ import pyomo_moo as moo
 from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Query, Status
 from pyomo_moo.backends.registry import recipes
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from tests.backends.licences import COMMERCIAL, require
 from tests.helpers import assert_same_points, integer_model, lp_model, mixed_model, needs, snapshot

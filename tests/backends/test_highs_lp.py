@@ -13,7 +13,7 @@ from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Query, Status, highs_starts
 from pyomo_moo.backends.highs import Highs
 from pyomo_moo.backends.highs_starts import Starts, Way
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.transforms.weighted_sum import WeightedSum
 from tests.helpers import assert_same_points, lp_model
 

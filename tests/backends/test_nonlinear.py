@@ -8,7 +8,7 @@ import pytest
 import pyomo_moo as moo
 from pyomo_moo.backends import Query, Status
 from pyomo_moo.backends.registry import BACKENDS
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from tests.methods.fronts.nonlinear import problems
 from tests.methods.fronts.nonlinear.problems import build

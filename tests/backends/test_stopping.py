@@ -13,7 +13,7 @@ from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Query, Status
 from pyomo_moo.backends.registry import recipes
 from pyomo_moo.engine.verify import solve_verified
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from tests.backends.licences import COMMERCIAL, require
 

@@ -7,7 +7,7 @@ import pyomo_moo as moo
 from pyomo_moo.derivatives.batch import Batch
 from pyomo_moo.derivatives.convexity import Convexity, convexity
 from pyomo_moo.derivatives.nlp import Nlp
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from tests.methods.fronts.nonlinear.problems import build
 

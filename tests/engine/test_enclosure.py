@@ -11,7 +11,7 @@ from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.highs import Highs
 from pyomo_moo.engine.enclosure import Enclosure
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from tests.helpers import integer_model, lp_model, mixed_case, mixed_model, pareto
 
 NO_SEGMENTS = np.zeros((0, 2, 2))

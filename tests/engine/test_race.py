@@ -9,7 +9,7 @@ from pyomo_moo.backends.highs import Highs
 from pyomo_moo.backends.registry import Recipe, recipes
 from pyomo_moo.engine import race
 from pyomo_moo.engine.core_search import CoreSearch
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.transforms.epsilon_constraint import EpsilonConstraint
 from tests.helpers import integer_case, integer_model, mixed_model
 

@@ -4,7 +4,7 @@ import codecs
 import random
 import re
 
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 
 VLP = """\
 c Café blend

@@ -10,7 +10,7 @@ import pyomo_moo as moo
 from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.highs import Highs
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from tests.backends.licences import require
 from tests.helpers import assert_same_points, integer_model, lp_case, lp_model, pareto
 

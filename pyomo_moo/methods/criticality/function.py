@@ -26,7 +26,7 @@ from pyomo_moo.methods.criticality.section import read_section
 from pyomo_moo.methods.criticality.verdict import descent_direction, judge
 from pyomo_moo.problem.cone import Cone, read_cone
 from pyomo_moo.problem.objectives import read_vector
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.results.criticality import Certificate
 
 if TYPE_CHECKING:

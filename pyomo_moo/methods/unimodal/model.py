@@ -10,7 +10,8 @@ from pyomo_moo.errors import InfeasibleError, InputError, ModelError
 from pyomo_moo.methods.unimodal.precise import compile_precisely, meant
 from pyomo_moo.methods.unimodal.profile import Profile
 from pyomo_moo.problem.linear import RowCompiler, bound_value
-from pyomo_moo.problem.problem import Problem, read_problem
+from pyomo_moo.problem.problem import Problem
+from pyomo_moo.problem.reader import read_problem
 from pyomo_moo.results.unimodal import Grid
 
 

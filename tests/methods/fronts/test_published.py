@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 
 import pyomo_moo as moo
 from benchmarks.problems import published
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from tests.helpers import assert_same_points
 
 

@@ -22,7 +22,7 @@ from pyomo_moo.methods.extremes.starts import Starts
 from pyomo_moo.methods.points.alternatives.nearby import Nearby
 from pyomo_moo.methods.points.alternatives.spread import most_different
 from pyomo_moo.methods.points.given import on_lattice, solve_within
-from pyomo_moo.problem.problem import read_domains
+from pyomo_moo.problem.reader import read_domains
 from pyomo_moo.results.variables import Selection
 
 _SIDES = np.array([1.0, -1.0])  # an end is a figure and a side: 0 its least value, 1 its greatest

@@ -12,7 +12,7 @@ from pyomo_moo.methods.fronts.linear.basis_walk import BasisWalk
 from pyomo_moo.methods.fronts.linear.scales import Scales
 from pyomo_moo.methods.fronts.linear.updated_hull import UpdatedHull
 from pyomo_moo.problem import adjacency
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from tests.helpers import assert_same_points, hull_vertices, lp_case, lp_model
 from tests.methods.fronts.linear.test_linear import larger_lp
 from tests.methods.fronts.linear.truth import SOLVING, assert_every_weighted_sum, epsilon

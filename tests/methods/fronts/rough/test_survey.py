@@ -15,7 +15,7 @@ from pyomo_moo.backends.highs import Highs
 from pyomo_moo.engine import race
 from pyomo_moo.methods.fronts.rough import moves, relaxation, survey, walk
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
-from pyomo_moo.problem.problem import read_problem
+from pyomo_moo.problem.reader import read_problem
 from tests.engine.test_enclosure import along, check, mixed_plans, true_epsilon
 from tests.helpers import integer_case, integer_model, mixed_model, pareto, snapshot
 
