@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+
+from benchmarks.timing import in_turns
 
 TODAY = Path(__file__).absolute().parents[1]
 _RELEASE = "4b6a6b6"
@@ -37,3 +39,8 @@ def run_on(tree: Path, function, *arguments):
     job = json.dumps([str(tree), module, function.__name__, arguments])
     output = subprocess.check_output([sys.executable, "-c", _CHILD, job], cwd=TODAY)
     return json.loads(output.splitlines()[-1])
+
+
+def then_and_now(function, *arguments):
+    """The median runs of both. `function` gives its seconds first."""
+    return in_turns(*(partial(run_on, tree, function, *arguments) for tree in (release(), TODAY)))

@@ -11,12 +11,12 @@ import sys
 import numpy as np
 
 import pyomo_moo as moo
-from benchmarks.baseline import TODAY, release, run_on
+from benchmarks.baseline import then_and_now
 from benchmarks.district import district
 from benchmarks.practice import energy, hand_loop
 from benchmarks.problems import data_folder
 from benchmarks.table import header, row
-from benchmarks.timing import cpu_timed
+from benchmarks.timing import cpu_timed, in_turns
 
 TOLERANCE = 0.01
 
@@ -31,8 +31,7 @@ def exact_front(source):
 
 
 def against_the_release(name, source):
-    before, old_solves, old = run_on(release(), exact_front, source)
-    now, solves, new = run_on(TODAY, exact_front, source)
+    (before, old_solves, old), (now, solves, new) = then_and_now(exact_front, source)
     ranges = np.ptp(new, axis=0)
     weights = np.random.default_rng(0).dirichlet(np.ones(len(ranges)), 2000)
     weights /= np.where(ranges > 1e-9, ranges, 1)
@@ -61,9 +60,10 @@ def check(front, found):
 def against_the_loop(*models):
     header("Model", "Variables", "Loop, s", "Ours, s", "Points", "Proven gap", "Ratio")
     for name, create in models:
-        model = create()
-        ours, front = cpu_timed(moo.solve, model, tolerance=TOLERANCE)
-        theirs, (found, _) = cpu_timed(hand_loop, model, threads=1)
+        (ours, front), (theirs, (found, _)) = in_turns(
+            lambda create=create: cpu_timed(moo.solve, create(), tolerance=TOLERANCE),
+            lambda create=create: cpu_timed(hand_loop, create(), threads=1),
+        )
         check(front, found)
         size = f"{front.variables.shape[1]:,}"
         row(name, size, theirs, ours, len(front), f"{front.gap:.2%}", theirs / ours)

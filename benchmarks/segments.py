@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_moo as moo
-from benchmarks.baseline import TODAY, release, run_on
+from benchmarks.baseline import TODAY, run_on, then_and_now
 from benchmarks.practice import commitment
 from benchmarks.problems import from_matrices
 from benchmarks.table import header, row
@@ -88,10 +88,10 @@ MODELS = {
     "commitment": ("`commitment(8)`", lambda: commitment(8)),
 }
 
-TOLERANCES = {"facility": (0.01, 0.001)}
+TOLERANCES = dict.fromkeys(["facility", "facility1", "facility2"], (0.01, 0.001))
 
 
-def measure(name, method, tolerance):
+def measure(name, tolerance):
     class Counting(Highs):
         milps = 0
 
@@ -99,14 +99,12 @@ def measure(name, method, tolerance):
             Counting.milps += self.is_integer
             return super().solve(query)
 
-    moo.solve(lot_sizing(1, 2), method, solver="highs", tolerance=0.5)  # loads the lazy imports
-    seconds, front = cpu_timed(
-        moo.solve, MODELS[name][1](), method, solver=Counting, tolerance=tolerance
-    )
+    moo.solve(lot_sizing(1, 2), solver="highs", tolerance=0.5)  # loads the lazy imports
+    seconds, front = cpu_timed(moo.solve, MODELS[name][1](), solver=Counting, tolerance=tolerance)
     assert front.proven and front.status != "partial" and front.gap <= tolerance
-    pieces = len(front.segments) if method == "segments" else 0
+    pieces = len(front.segments) if front.stats.method == "segments" else 0
     y = front.objectives.to_numpy().tolist()
-    return {"s": seconds, "milps": Counting.milps, "gap": front.gap, "y": y, "n": pieces}
+    return seconds, {"milps": Counting.milps, "gap": front.gap, "y": y, "n": pieces}
 
 
 def check(old, new):
@@ -122,19 +120,18 @@ def compare(names):
     header("Model", "Gap", *(f"{side}, {of}" for side in sides for of in ("MILPs", "s")), "Ratio")
     for name in names or [name for name in MODELS if name != "commitment"]:
         for tolerance in TOLERANCES.get(name, (0.01,)):
-            old = run_on(release(), measure, name, "boxes", tolerance)
-            new = run_on(TODAY, measure, name, "segments", tolerance)
+            (before, old), (now, new) = then_and_now(measure, name, tolerance)
             check(old, new)
-            costs = old["milps"], old["s"], new["milps"], new["s"]
-            row(MODELS[name][0], f"{100 * tolerance:g}%", *costs, old["s"] / new["s"])
+            costs = old["milps"], before, new["milps"], now
+            row(MODELS[name][0], f"{100 * tolerance:g}%", *costs, before / now)
 
 
 def exact(names):
     header("Model", "Tolerance", "Pieces", "MILPs", "Seconds")
     for name in names or ("capacity", "facility", "lots"):
         for tolerance in 0.01, 0:
-            found = run_on(TODAY, measure, name, "segments", tolerance)
-            row(MODELS[name][0], tolerance, found["n"], found["milps"], found["s"])
+            seconds, found = run_on(TODAY, measure, name, tolerance)
+            row(MODELS[name][0], tolerance, found["n"], found["milps"], seconds)
 
 
 if __name__ == "__main__":

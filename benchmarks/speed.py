@@ -6,17 +6,18 @@ python -m benchmarks.speed [integer] [release] [linear] [workers] [race]
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pyomo.environ as pyo
 
 import pyomo_moo as moo
-from benchmarks.baseline import TODAY, release, run_on
+from benchmarks.baseline import then_and_now
 from benchmarks.peers import run_bensolve, run_peer
 from benchmarks.problems import data_folder, published
 from benchmarks.table import header, row
-from benchmarks.timing import RUNS, cpu_timed, median, timed
+from benchmarks.timing import cpu_timed, in_turns, median, timed
 from models import capacity_expansion, knapsack
 from pyomo_moo.backends import Outcome, Status
 from pyomo_moo.backends.registry import BACKENDS
@@ -86,7 +87,7 @@ def default_seconds(name, solver):
     model, truth = integer_problem(name)
     seconds, front = cpu_timed(moo.solve, model, solver=solver)
     assert front.status == "complete" and as_set(front.objectives) == truth
-    return seconds
+    return seconds, len(front)
 
 
 def against_the_release():
@@ -95,12 +96,7 @@ def against_the_release():
         *product(("2kp50", "2kp100", "mobkp-3x30", "mobkp-6x10"), ("auto", "highs")),
         ("3kp40", "auto"),
     ):
-        # The two take turns, since a machine's speed drifts.
-        pairs = [
-            [run_on(tree, default_seconds, name, solver) for tree in (release(), TODAY)]
-            for _ in range(RUNS)
-        ]
-        before, now = np.median(pairs, axis=0).tolist()
+        (before, _), (now, _) = then_and_now(default_seconds, name, solver)
         row(name, solver, before, now, now / before)
 
 
@@ -110,8 +106,9 @@ def linear():
     header("Problem", "Bensolve, s", "Its vertices", "Ours, s", "Our vertices", "Ratio")
     for path in sorted((data_folder() / "vlp").glob("random-*.vlp")):
         model = moo.read_model(path)
-        peer, points = median(run_bensolve, read_problem(model))
-        ours, front = median(timed, moo.solve, model)
+        (peer, points), (ours, front) = in_turns(
+            partial(run_bensolve, read_problem(model)), partial(timed, moo.solve, model)
+        )
         weights = np.random.default_rng(0).dirichlet(np.ones(points.shape[1]), 2000).T
         optima = [(y @ weights).min(axis=0) for y in (points, front.objectives.to_numpy())]
         assert np.allclose(*optima, rtol=0, atol=1e-5)
@@ -176,16 +173,11 @@ def race():
             if finished:
                 assert_same_front(front, raced)
             times.append(seconds if finished else np.inf)
-        # The best choice and the race take turns, since a machine's speed drifts.
         best = int(np.argmin(times))
-        pairs = [
-            (
-                timed(moo.solve, model, solver=fixed(*choices[best], np.inf))[0],
-                timed(moo.solve, model)[0],
-            )
-            for _ in range(RUNS)
-        ]
-        times[best], auto = np.median(pairs, axis=0).tolist()
+        (times[best], _), (auto, _) = in_turns(
+            partial(timed, moo.solve, model, solver=fixed(*choices[best], np.inf)),
+            partial(timed, moo.solve, model),
+        )
         shown = [seconds if seconds < np.inf else f"over {cap:.0f}" for seconds in times]
         row(name, *shown, auto, f"{raced.stats.solver} {raced.stats.profile}", auto / times[best])
 

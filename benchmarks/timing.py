@@ -15,9 +15,17 @@ def cpu_timed(function, *arguments, **keywords):
     return timed(function, *arguments, clock=time.process_time, **keywords)
 
 
+def in_turns(*measures):
+    """The median run of each, whose first item is its seconds. Long runs are made once.
+
+    They take turns, since a machine's speed drifts.
+    """
+    rounds = [[measure() for measure in measures]]
+    while len(rounds) < RUNS and max(run[0] for run in rounds[0]) < REPEAT_BELOW_SECONDS:
+        rounds.append([measure() for measure in measures])
+    by_measure = zip(*rounds, strict=True)
+    return [sorted(runs, key=lambda run: run[0])[len(runs) // 2] for runs in by_measure]
+
+
 def median(measure, *arguments, **keywords):
-    """Of a few runs, each of which gives its seconds and its answer. A long run is made once."""
-    runs = [measure(*arguments, **keywords)]
-    while len(runs) < RUNS and runs[0][0] < REPEAT_BELOW_SECONDS:
-        runs.append(measure(*arguments, **keywords))
-    return sorted(runs, key=lambda run: run[0])[len(runs) // 2]
+    return in_turns(lambda: measure(*arguments, **keywords))[0]
