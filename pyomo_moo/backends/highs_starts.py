@@ -19,7 +19,7 @@ CHOOSING_OPTIONS = frozenset({"solver", "simplex_strategy", "run_crossover", _PE
 # Until it has been timed, an interior-point run is taken to last `factor * nonzeros ** power`.
 _FACTOR, _POWER = 1.8e-7, 1.5
 _SIMPLEX_SLOWDOWN = 4  # late pivots take this much longer than early ones
-_SIMPLEX_HEAD_START = 0.1
+_SIMPLEX_HEAD_START = 0.25
 _PIVOTS_A_READING = 400
 _WARM_PATIENCE, _INTERIOR_PATIENCE, _LEAST_PATIENCE_SECONDS = 2, 4, 1.0
 _PRIMAL_IF_FEASIBLE, _DUAL = 0, 1

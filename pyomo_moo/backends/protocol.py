@@ -11,6 +11,8 @@ import numpy as np
 from pyomo_moo.arrays import Floats, Ints
 from pyomo_moo.problem.auxiliary import Auxiliary
 
+AFRESH = np.zeros(0, int)  # as a `Query.basis`
+
 
 class Status(StrEnum):
     """How a solve ended.

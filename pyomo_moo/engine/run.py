@@ -124,7 +124,8 @@ class Run(Limits):
         """
         ways = self._recipes(auxiliary, solver)
         way = next((way for way in ways if way.safe), ways[0])
-        oracle = Oracle(auxiliary, [way], self, None, None, -1)
+        with checked_by(self.check):
+            oracle = Oracle(auxiliary, [way], self, None, None, -1)
         oracle.enclosure = enclosure
         self._cleanup.callback(oracle.close)
         return oracle

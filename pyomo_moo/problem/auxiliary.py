@@ -50,9 +50,10 @@ class Auxiliary:
         return knobs
 
     def relaxed(self) -> Auxiliary:
-        """A linear model's LP relaxation."""
+        """With its integer variables taken for continuous ones."""
         relaxed = copy(self)
-        relaxed.program = replace(self.program, integer=np.zeros_like(self.program.integer))
+        if self.is_linear:
+            relaxed.program = replace(self.program, integer=np.zeros_like(self.program.integer))
         relaxed.is_integer, relaxed.sos = False, ()
         return relaxed
 

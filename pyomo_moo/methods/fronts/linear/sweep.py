@@ -13,11 +13,10 @@ from math import inf, sqrt
 import numpy as np
 
 from pyomo_moo import tolerances
-from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.backends.protocol import AFRESH, Outcome, Query, Status
 from pyomo_moo.engine.oracle import Oracle
 from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure
-from pyomo_moo.methods.fronts.linear.vertex_search import AFRESH
 
 _COARSE_GAP, _FINEST_GAP = 1e-2, 1e-5  # what is finer is left to the weighted sums
 _AIM = 0.5  # of the tolerance, since the front bends more and more

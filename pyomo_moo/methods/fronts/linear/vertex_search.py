@@ -14,7 +14,7 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Bools, Floats
-from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.backends.protocol import AFRESH, Outcome, Query, Status
 from pyomo_moo.engine.run import Run
 from pyomo_moo.engine.stop import Failure
 from pyomo_moo.methods.extremes.payoff import require_optimum
@@ -30,7 +30,6 @@ from pyomo_moo.results.indicators import nondominated
 from pyomo_moo.transforms.weighted_sum import WeightedSum
 
 TIE_BREAK = 1e-6  # given to the objectives of weight zero, so that the optimum is efficient
-AFRESH = np.zeros(0, int)  # as a `Query.basis`
 _LARGE_ROWS, _LARGE_NONZEROS = 1_000, 3_000
 _MOST_REFITS = 4
 _SEEDS, _SEEDS_IN_A_HURRY = 8, 64

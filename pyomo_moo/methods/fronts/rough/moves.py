@@ -1,5 +1,6 @@
 """The solves that a survey can spend on one corner of the enclosure."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
 from time import perf_counter
@@ -7,7 +8,8 @@ from time import perf_counter
 import numpy as np
 
 from pyomo_moo.arrays import Bools, Floats
-from pyomo_moo.backends.protocol import Outcome, Query
+from pyomo_moo.backends.protocol import Outcome, Query, Status
+from pyomo_moo.errors import ModelError
 from pyomo_moo.methods.fronts.base import FrontMethod
 from pyomo_moo.methods.fronts.rough.neighbourhood import Neighbourhood
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxation, Relaxed
@@ -18,6 +20,8 @@ _TIE_BREAK = 1e-3
 # The whole MILP's time, in that of small ones. A solver's heuristics start only after its cuts.
 _WHOLE_SLICES, _WHOLE_GROWTH = 8, 1.4
 _FIRST_PLAN_SECONDS, _ANY_GAP = 600.0, 1e15
+_LONGEST_SLICE_SECONDS, _FEWEST_SLICES = 10.0, 12
+_CAPS_PATIENCE, _LEAST_CAPS_SECONDS = 2, 1.0  # in relaxations without caps
 _SHAKE = 0.1  # of a corner's depth
 _FAR_GAPS, _DIVE_SLICES = 4, 4
 _NEAR = 0.2  # of the ranges: a plan that is farther away is no guide
@@ -59,8 +63,10 @@ class Moves:
         self._search, self._run, self._inside = search, search.run, search.enclosure.inside
         auxiliary = EpsilonConstraint.auxiliary(search.problem)
         self._oracle = self._run.open_aside(auxiliary, enclosure=search.enclosure)
-        linear = auxiliary.is_linear
-        self._relaxation = Relaxation(self._run, auxiliary, search.enclosure) if linear else None
+        self._relaxation: Relaxation | None = None
+        with suppress(ModelError):  # a model that only the user's solver can take
+            self._relaxation = Relaxation(self._run, auxiliary, search.enclosure)
+        self._uncapped_seconds, self._caps_are_slow = 0.0, False
         self._around, self._between, self._beside = (
             Neighbourhood(search.problem) for _ in range(3)
         )
@@ -69,15 +75,41 @@ class Moves:
         self._walk = Walk(search.problem) if Walk.suits(search.problem) else None
         self.slice, self._patience = seconds, _WHOLE_SLICES * seconds
 
-    def relax(self, weight: Floats, cap: Floats) -> Relaxed | None:
-        if self._relaxation is None:
+    def relax_afresh(self, weight: Floats) -> Relaxed | None:
+        """Without caps. Across a large model's front, a new start beats the old basis."""
+        if (relaxation := self._relaxation) is None:
             return None
         seconds = self._run.remaining / 4
-        relaxed = self._relaxation.solve(weight, cap, seconds)
-        self.slice = max(self.slice, min(self._relaxation.seconds, self._run.remaining / 20))
-        if self._relaxation.seconds > 0.95 * seconds:
+        relaxed = relaxation.solve(weight, weight + inf, seconds, afresh=True)
+        self._uncapped_seconds = max(self._uncapped_seconds, relaxation.seconds)
+        self._fit_slice(relaxation.seconds)
+        if relaxation.seconds > 0.95 * seconds:
             self._relaxation = None  # too slow to be a guide
         return relaxed
+
+    def relax(self, target: Target) -> Relaxed | None:
+        """Within the target's caps, until those prove slower than a price on each objective."""
+        if (relaxation := self._relaxation) is None:
+            return None
+        if not self._caps_are_slow:
+            seconds = max(_CAPS_PATIENCE * self._uncapped_seconds, _LEAST_CAPS_SECONDS)
+            relaxed = relaxation.solve(target.weight, target.cap, seconds)
+            if relaxed is not None or relaxation.seconds < 0.95 * seconds:
+                self._fit_slice(relaxation.seconds)
+                return relaxed
+            self._caps_are_slow = True
+        return self.relax_afresh(self._tying_weight(target, target.weight))
+
+    def _fit_slice(self, relaxation_seconds: float) -> None:
+        self.slice = max(self.slice, min(relaxation_seconds, self._run.remaining / 20))
+
+    def _tying_weight(self, target: Target, otherwise: Floats) -> Floats:
+        """The weights under which the plans beside the corner are equally good."""
+        y = self._inside.y
+        beside = y[(y <= target.corner).all(axis=1)]
+        if len(beside) > 1 and (target.corner < inf).all() and np.ptp(beside, axis=0).all():
+            return np.ptp(beside, axis=0).min() / np.ptp(beside, axis=0)
+        return otherwise
 
     def walk(self, target: Target, relaxed: Relaxed | None) -> bool:
         """A tabu search from the relaxation. Each small move gives False if it does not apply."""
@@ -89,13 +121,10 @@ class Moves:
         return True
 
     def dive(self, target: Target, relaxed: Relaxed | None) -> bool:
-        """A plan from LPs alone, under the weights that make the plans beside the corner tie."""
-        if relaxed is None or self._relaxation is None:
+        """A plan from LPs alone."""
+        if relaxed is None or self._relaxation is None or not self._relaxation.is_linear:
             return False
-        weight, y = relaxed.tangent, self._inside.y
-        beside = y[(y <= target.corner).all(axis=1)]
-        if len(beside) > 1 and (target.corner < inf).all() and np.ptp(beside, axis=0).all():
-            weight = 1 / np.ptp(beside, axis=0)
+        weight = self._tying_weight(target, relaxed.tangent)
         weight = weight * self._random.uniform(0.7, 1.4, len(weight))
         self._relaxation.dive(weight / weight.max(), _DIVE_SLICES * self.slice)
         if best := self._inside.best(weight, weight + inf):
@@ -108,8 +137,13 @@ class Moves:
             return False
         query = self._oracle.query(weight=relaxed.tangent)
         gap = target.gap(relaxed.tangent) / 8
-        self._small(self._around, replace(query, gap=gap), relaxed, [])
-        return True
+        while True:
+            outcome = self._small(self._around, replace(query, gap=gap), relaxed, [])
+            most = min(_LONGEST_SLICE_SECONDS, self._run.remaining / _FEWEST_SLICES)
+            if outcome.has_plan or outcome.status is not Status.STOPPED or self.slice >= most:
+                return True
+            # No MILP is easier than this one, so the others have had too little time as well.
+            self.slice = min(2 * self.slice, most)
 
     def between(self, target: Target, relaxed: Relaxed | None) -> bool:
         """A small MILP that mixes the plans beside the corner, within the target's caps."""
@@ -172,7 +206,7 @@ class Moves:
 
     def _small(
         self, size: Neighbourhood, query: Query, relaxed: Relaxed | None, guides: list[Floats]
-    ) -> None:
+    ) -> Outcome:
         fixings, start, started = size.fixings(relaxed, guides), query.start, perf_counter()
         if start is not None and any(start[j] != value for j, (value, _) in fixings.items()):
             start = None
@@ -180,7 +214,7 @@ class Moves:
             replace(query, start=start, column_bounds=fixings, time_limit=self.slice)
         )
         size.adapt((perf_counter() - started) / self.slice, outcome)
-        self._filled(outcome)
+        return self._filled(outcome)
 
     def _filled(self, outcome: Outcome) -> Outcome:
         if outcome.has_plan:

@@ -1,4 +1,7 @@
-"""The LP relaxation of a MILP: a first outer bound, and a guide to good plans."""
+"""The model without its integrality: a first outer bound, and a guide to good plans.
+
+That of a nonconvex model is solved only locally, so it guides and proves nothing.
+"""
 
 from dataclasses import replace
 from math import ceil, inf
@@ -9,7 +12,7 @@ import numpy as np
 
 from pyomo_moo import tolerances
 from pyomo_moo.arrays import Floats
-from pyomo_moo.backends.protocol import Status
+from pyomo_moo.backends.protocol import AFRESH, Outcome, Query, Status
 from pyomo_moo.engine.enclosure import Enclosure
 from pyomo_moo.engine.run import Run
 from pyomo_moo.problem.auxiliary import Auxiliary
@@ -26,27 +29,37 @@ class Relaxed(NamedTuple):
 
 class Relaxation:
     def __init__(self, run: Run, auxiliary: Auxiliary, enclosure: Enclosure) -> None:
-        relaxed = auxiliary.relaxed()
-        # All rows' duals are wanted, for the reduced costs.
-        self._program = relaxed.program = replace(relaxed.program, first_block_row=0)
-        self._oracle, self._enclosure = run.open_aside(relaxed, solver="highs"), enclosure
+        relaxed, self.is_linear = auxiliary.relaxed(), auxiliary.is_linear
+        if self.is_linear:  # all rows' duals are wanted, for the reduced costs
+            relaxed.program = replace(relaxed.program, first_block_row=0)
+        self._oracle = run.open_aside(relaxed, solver="highs" if self.is_linear else "auto")
+        self._enclosure = enclosure
         self.seconds = 0.0  # of the last solve
 
-    def solve(self, weight: Floats, cap: Floats, seconds: float = inf) -> Relaxed | None:
+    def solve(
+        self, weight: Floats, cap: Floats, seconds: float = inf, afresh: bool = False
+    ) -> Relaxed | None:
         """Adds what it proves to the enclosure. None if it is infeasible or was not solved."""
         query, started = self._oracle.query(weight=weight, bound=cap), perf_counter()
-        outcome = self._oracle.attempt(replace(query, time_limit=seconds))
+        query = replace(query, time_limit=seconds, basis=AFRESH if afresh else None)
+        outcome = self._oracle.attempt(query)
         self.seconds = perf_counter() - started
-        if outcome.status is Status.INFEASIBLE:
+        if outcome.status is Status.INFEASIBLE and self.is_linear:
             self._enclosure.add_bound(weight, cap, outcome, convex=True)
         if not outcome.optimal:
             return None
         prices = outcome.duals[-len(cap) :]
-        self._enclosure.add_bound(weight, cap, replace(outcome, duals=prices), convex=True)
-        instance = self._program.at(query.knobs)
-        reduced = np.abs(instance.cost - outcome.duals @ instance.matrix)
+        if not self._oracle.local:
+            self._enclosure.add_bound(weight, cap, replace(outcome, duals=prices), convex=True)
         tangent = weight + np.where(cap < inf, np.maximum(-prices, 0), 0)
-        return Relaxed(outcome.x, outcome.y, tangent, reduced)
+        return Relaxed(outcome.x, outcome.y, tangent, np.abs(self._reduced_costs(query, outcome)))
+
+    def _reduced_costs(self, query: Query, outcome: Outcome) -> Floats:
+        if self.is_linear:
+            instance = self._oracle.auxiliary.program.at(query.knobs)
+            return instance.cost - outcome.duals @ instance.matrix
+        known = outcome.multipliers
+        return 0 * outcome.x if known is None else known[: len(outcome.x)]
 
     def dive(self, weight: Floats, seconds: float) -> None:
         """Rounds up the integers that are nearest to it, a few at a time, and solves again.

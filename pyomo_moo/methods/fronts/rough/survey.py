@@ -26,6 +26,7 @@ from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
 _LEAST_SHARES = dict.fromkeys(["around", "dive", "walk", "between", "beside"], 0.04) | {
     "whole": 0.3
 }
+_GIVEN_UP_SLICES = 4
 _MOST_TRIES = 8  # at one corner, in one run; the last is a whole MILP
 _DISCOUNT = 0.93  # on a corner's depth, for each try that has left it as it was
 
@@ -47,9 +48,9 @@ class Survey:
 
     def run(self, goal: float, seconds: float = inf) -> None:
         """Ends at a shortfall of `goal`, after about `seconds`, or when nothing helps."""
-        deadline, tries = perf_counter() + seconds, Counter[bytes]()
         if not self._has_ends:
-            self._find_ends(goal)
+            self._find_ends(goal)  # however long that takes, the middle gets its time too
+        deadline, tries = perf_counter() + seconds, Counter[bytes]()
         while self._has_front and self._has_plans and perf_counter() < deadline:
             self._enclosure.keep_plans()
             self._run.report(len(self._enclosure.inside.y), nan)
@@ -63,7 +64,7 @@ class Survey:
     def _find_ends(self, goal: float) -> None:
         """A bound on each objective, and a plan that is good in it."""
         self._has_ends, size, moves = True, self._problem.size, self._moves
-        known = [end.y for unit in np.eye(size) if (end := moves.relax(unit, self._free))]
+        known = [end.y for unit in np.eye(size) if (end := moves.relax_afresh(unit))]
         scale: Floats = np.ones(size)
         inset = 0.0
         if len(known) == size:
@@ -73,7 +74,7 @@ class Survey:
         for k in range(size):
             target = Target(self._free, scale, 1.0, inset, k, self._problem.steps > 0)
             if self._hard:
-                relaxed = moves.relax(target.weight, self._free)
+                relaxed = moves.relax_afresh(target.weight)
                 moves.dive(target, relaxed)
                 moves.around(target, relaxed)
             if not (self._hard and len(known) == size and self._has_plans):
@@ -83,6 +84,8 @@ class Survey:
                     return
             if not self._has_plans:
                 moves.first_plan(target.unit)
+        # The solve that was given up counts as a turn, so that small moves cover the middle first.
+        self._ledger.record("whole", 0.0, _GIVEN_UP_SLICES * moves.slice)
 
     @property
     def _has_plans(self) -> bool:
@@ -114,7 +117,7 @@ class Survey:
         return Target(points[i], scale, float(depths[i]), inset, k, self._problem.steps > 0)
 
     def _tighten(self, target: Target, corners: Corners, attempt: int) -> None:
-        relaxed = self._moves.relax(target.weight, target.cap)
+        relaxed = self._moves.relax(target)
         depth = self._depths(target.corner[None], target.scale)[0]
         if depth <= max(target.inset, 0.7 * target.depth):
             return

@@ -12,6 +12,7 @@ import pyomo_moo as moo
 from benchmarks.problems import from_matrices
 from pyomo_moo.backends import Status
 from pyomo_moo.backends.highs import Highs
+from pyomo_moo.backends.scip_nonlinear import ScipNonlinear
 from pyomo_moo.engine import race
 from pyomo_moo.methods.fronts.rough import moves, relaxation, survey, walk
 from pyomo_moo.methods.fronts.rough.relaxation import Relaxed
@@ -150,6 +151,45 @@ def test_a_nonlinear_integer_model_is_surveyed_too():
     truth = pareto([(i**2 + j**2, (i - 12) ** 2 + (j - 9) ** 2) for i, j in np.ndindex(13, 13)])
     front = moo.solve(m, solver="scip", shortfall=0.15)
     assert true_epsilon(front, truth) - 1e-6 <= front.shortfall <= 0.15
+
+
+@pytest.mark.parametrize("convex", [True, False])
+def test_only_a_convex_relaxation_bounds_a_nonlinear_integer_front(clock, convex):
+    class Boundless(ScipNonlinear):
+        def solve(self, query):
+            outcome = super().solve(replace(query, time_limit=np.inf, gap=0.0))
+            clock[0] += query.time_limit
+            return replace(outcome, status=Status.STOPPED, bound=np.nan)
+
+    def objectives(i, j):
+        return i**2 + j**2, (i - 12) ** 2 + (j - 9) ** 2 * (1 if convex else j - 3)
+
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(2), domain=pyo.Integers, bounds=(0, 12))
+    m.f = pyo.Objective(range(2), rule=lambda m, k: objectives(m.x[0], m.x[1])[k])
+    truth = pareto([objectives(i, j) for i, j in np.ndindex(13, 13)])
+    front = moo.solve(m, solver=Boundless, time_limit=60)
+    assert len(front) > 1
+    if convex:
+        assert true_epsilon(front, truth) - 1e-6 <= front.shortfall < 0.3
+    else:
+        assert np.isnan(front.shortfall)
+
+
+def test_a_relaxation_that_is_slow_under_caps_is_priced_instead(clock, monkeypatch):
+    solve, capped = relaxation.Relaxation.solve, []
+
+    def slow_under_caps(self, weight, cap, seconds, afresh=False):
+        if (cap == np.inf).all():
+            return solve(self, weight, cap, seconds, afresh)
+        capped.append(cap)
+        self.seconds = seconds
+
+    monkeypatch.setattr(relaxation.Relaxation, "solve", slow_under_caps)
+    model, truth = integer_model(1, 2, n=6, upper=4)
+    front = moo.solve(model, solver=never_closing(clock), time_limit=30)
+    assert check(front, truth)
+    assert len(capped) == 1 and front.shortfall < 0.12
 
 
 @pytest.mark.parametrize("seed", range(3))
