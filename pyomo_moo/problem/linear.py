@@ -1,6 +1,6 @@
 """Compiles a model's rows and objectives to matrices, with Pyomo's own linear visitor."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from pyomo.common.errors import DeveloperError
 from pyomo.core import value
-from pyomo.repn.linear import LinearRepnVisitor
 from scipy import sparse
 
 from pyomo_moo.arrays import Floats
 from pyomo_moo.errors import ModelError
+from pyomo_moo.problem.visitors import LinearVisitor
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,9 @@ class Recorder:
 class RowCompiler:
     """Collects the linear parts of expressions as the rows of a sparse matrix."""
 
-    def __init__(self) -> None:
+    def __init__(self, check: Callable[[], Any] = bool) -> None:
         self._recorder = Recorder()
-        self._visitor = LinearRepnVisitor({}, var_recorder=self._recorder)
+        self._visitor = LinearVisitor(check, {}, var_recorder=self._recorder)
         self._ids: list[int] = []
         self._coefficients: list[Any] = []
         self._starts = [0]

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from pyomo.core import Block, Constraint, SOSConstraint, Var
-from pyomo.core.expr.visitor import identify_variables
 
 from pyomo_moo.arrays import Bools, Floats
 from pyomo_moo.errors import InfeasibleError, ModelError
@@ -17,6 +16,7 @@ from pyomo_moo.problem.linear import LinearForm, RowCompiler, bound_value
 from pyomo_moo.problem.objectives import Criterion, read_objectives
 from pyomo_moo.problem.problem import Problem
 from pyomo_moo.problem.sos import Sos, implied_bounds, is_plain, members_of, with_binaries
+from pyomo_moo.problem.visitors import VariableVisitor
 from pyomo_moo.problem.worst import add_worst_values
 
 _ROWS_A_CHECK = 64
@@ -91,7 +91,7 @@ class _Reader:
     """Compiles the objectives, and then the constraints of one block after another."""
 
     def __init__(self, criteria: list[Criterion], check: Callable[[], Any]) -> None:
-        self.rows, self._size, self._check = RowCompiler(), len(criteria), check
+        self.rows, self._size, self._check = RowCompiler(check), len(criteria), check
         self.used = self.rows.variables  # by `id`
         self.constraints: list[Any] = []
         self._sides: list[tuple[float, float]] = []
@@ -114,9 +114,10 @@ class _Reader:
             self._sides.append(
                 (bound_value(lower, -inf, constraint), bound_value(upper, inf, constraint))
             )
+        visitor = VariableVisitor(self._check)
         for owner in self.rows.nonlinear[self._searched :]:
             expression = owner.expression if isinstance(owner, Criterion) else owner.body
-            self.use(identify_variables(expression, include_fixed=False))
+            self.use(visitor.walk_expression(expression))
         self._searched = len(self.rows.nonlinear)
 
     def expect(self, figures: Sequence[Any]) -> None:

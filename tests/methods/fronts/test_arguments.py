@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import pyomo_moo as moo
+from benchmarks.practice import markowitz
 from benchmarks.problems import from_matrices
 from tests.helpers import assert_same_points, integer_model, needs, snapshot
 
@@ -134,6 +135,14 @@ def test_the_log_shows_without_any_set_up_and_can_add_the_solvers_own(capfd, mon
     assert (out, err.count("optimal on highs")) == ("", 2)
     moo.ideal(line(), log="solver")
     assert "Model status" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("limit", [2, 6])  # in the first walk of the expression, and the second
+def test_a_time_limit_ends_the_reading_of_one_huge_expression(monkeypatch, limit):
+    model, readings = markowitz(150), iter(range(10**6))
+    monkeypatch.setattr(time, "perf_counter", lambda: float(next(readings)))
+    monkeypatch.setattr("pyomo_moo.problem.reader.read_domains", None)  # the step after it
+    assert "being prepared" in moo.solve(model, time_limit=limit).summary()
 
 
 def test_a_time_limit_ends_the_reading_of_a_model(monkeypatch, tmp_path):
