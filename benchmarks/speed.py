@@ -128,7 +128,6 @@ def workers():
     for name, model, solver in (
         ("3kp40", integer_problem("3kp40")[0], "auto"),
         ("3kp40", integer_problem("3kp40")[0], "highs"),
-        ("2kp250", integer_problem("2kp250")[0], "auto"),
         ("capacity expansion, 10 days", capacity_expansion.create_model(10), "highs"),
     ):
         one, serial = median(timed, moo.solve, model, solver=solver)

@@ -55,7 +55,8 @@ class Nadir:
         if self.proven.all():
             return f"Nadir point ({self.stats.method}): exact, proven."
         doubtful = ", ".join(self.proven.index[~self.proven])
-        return f"Nadir point ({self.stats.method}): an estimate for {doubtful}; it may be worse."
+        method = "" if self.stats.method == "exact" else f" ({self.stats.method})"
+        return f"Nadir point{method}: an estimate for {doubtful}; it may be worse."
 
     def _frame(self) -> pd.DataFrame:
         columns = {"ideal": self.ideal, "nadir": self.values, "bound": self.bound}
