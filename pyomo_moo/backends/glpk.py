@@ -4,6 +4,7 @@ import ctypes
 from collections import deque
 from collections.abc import Mapping
 from concurrent.futures import wait
+from contextlib import suppress
 from functools import partial
 from math import inf
 from time import perf_counter
@@ -37,7 +38,7 @@ _RANGES = {
     **{"mip_gap": (0.0, inf), "tm_lim": (0, 2**31 - 1), "it_lim": (0, 2**31 - 1)},
 }
 _SOLUTION = {glp.GLP_NOFEAS: Status.INFEASIBLE, glp.GLP_UNBND: Status.UNBOUNDED}
-_POLL_SECONDS, _SIMPLEX_SLICE_SECONDS = 0.05, 0.5
+_BRIEF_SECONDS, _POLL_SECONDS, _SIMPLEX_SLICE_SECONDS = 0.02, 0.05, 0.5
 _GRACE_SECONDS = 0.2  # for a search to reach its next callback, which reads the bound
 _NEGLIGIBLE = 1e-30  # GLPK's scaling overflows on the squares of much smaller entries
 
@@ -76,13 +77,17 @@ class Glpk(LinearBackend):
         self._halted = False
         # A callback slows each node, so a plain search gets it only when it has to stop.
         set_callback(self._search, self._callback if query.gap or not self.exact else None)
-        future = self._thread.submit(partial(super().solve, query))
+        future = None
         try:
+            with self._thread.on_callers_core():
+                future = self._thread.submit(partial(super().solve, query))
+                with suppress(TimeoutError):
+                    return future.result(min(_BRIEF_SECONDS, self._deadline - perf_counter()))
             while not wait([future], min(_POLL_SECONDS, self._deadline - perf_counter())).done:
                 if self.interrupted() or perf_counter() >= self._deadline:
                     break
         finally:
-            if not future.done():
+            if future and not future.done():
                 self._halted = True
                 set_callback(self._search, self._callback)
         return future.result()
@@ -142,7 +147,6 @@ class Glpk(LinearBackend):
         self._gap, self._bound = 0.0, -inf
         self._incumbents: deque[Floats] = deque(maxlen=KEPT_INCUMBENTS)
         planted = self.is_integer and self._plant(query.start)
-        start = (self._integer_solution(), glp.glp_mip_obj_val(problem)) if planted else None
         code = self._relax()
         if code not in (0, glp.GLP_ETMLIM) or glp.glp_get_status(problem) == glp.GLP_NOFEAS:
             # From an old basis GLPK can go astray, or wrongly find a tight LP infeasible.
@@ -150,8 +154,10 @@ class Glpk(LinearBackend):
             code = self._relax()
         found = glp.glp_get_status(problem)
         if code == glp.GLP_ETMLIM:
-            x, value = start or (np.zeros(0), np.nan)
-            return Outcome(Status.STOPPED, x, value, message="GLPK: stopped")
+            outcome = Outcome(Status.STOPPED, message="GLPK: stopped")
+            if planted:  # the simplex method has left that solution as it was
+                outcome.x, outcome.value = self._integer_solution(), glp.glp_mip_obj_val(problem)
+            return outcome
         if code or found != glp.GLP_OPT:
             return _unsolved(code, found)
         value = glp.glp_get_obj_val(problem)

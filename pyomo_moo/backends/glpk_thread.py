@@ -6,11 +6,12 @@ returns, which costs only that thread.
 """
 
 import ctypes
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from queue import SimpleQueue
 from typing import Any
@@ -49,6 +50,9 @@ def _library() -> Any:
 
 
 library = _library()
+_current_core = (
+    getattr(ctypes.PyDLL(None), "sched_getcpu", None) if sys.platform == "linux" else None
+)
 
 
 def optimise(routine: str, problem: Any, parameters: Any) -> int:
@@ -81,6 +85,18 @@ class GlpkThread(threading.Thread):
         future: Future = Future()
         self._tasks.put((task, future))
         return future
+
+    @contextmanager
+    def on_callers_core(self) -> Iterator[None]:
+        """Waking another core, and then the first again, takes longer than a small solve."""
+        with ExitStack() as undo:
+            if _current_core is not None:
+                with suppress(OSError):  # a sandbox may forbid it
+                    allowed, core = os.sched_getaffinity(0), _current_core()
+                    for thread in (0, self.native_id or 0) if core >= 0 else ():
+                        os.sched_setaffinity(thread, {core})
+                        undo.callback(os.sched_setaffinity, thread, allowed)
+            yield
 
     def run(self) -> None:
         while True:

@@ -49,6 +49,8 @@ class Inside:
 
     def _sift(self) -> None:
         """Done on demand, since a method that needs no starts should not pay at each solve."""
+        if len(self._y) + 1 == len(self._plans) and (self._y <= self._plans[-1].y).all(1).any():
+            self._plans.pop()  # most solves of an exact search find a known plan again
         if len(self._y) < len(self._plans):
             self._y = np.vstack([self._y, *(plan.y for plan in self._plans[len(self._y) :])])
             self._keep(np.flatnonzero(nondominated(self._y)))

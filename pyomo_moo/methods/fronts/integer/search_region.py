@@ -83,11 +83,11 @@ class SearchRegion(EpsilonSearch):
         spread = self.tolerance or (0.0 if self.run.counted else inf)
         if self.run.limited:
             spread = min(spread, _SPREAD_DEPTH) if self.finite else spread
-        sides = np.minimum((zones.upper - self.ideal) / self.scale, 2.0)
+        sides = np.minimum((np.asfortranarray(zones.upper) - self.ideal) / self.scale, 2.0)
         shadow = sides.prod(axis=1) / sides.min(axis=1)
         deep = zones.depth > spread
         busy = {upper.tobytes() for upper, _, _ in taken}
-        for i in np.lexsort((-shadow, -np.where(deep, zones.depth, 0))):
+        for i in _best_first(np.where(deep, zones.depth, 0), shadow):
             self.run.check()
             upper, depth = zones.upper[i], zones.depth[i]
             if upper.tobytes() in busy or self._settled(zones, upper, depth):
@@ -167,3 +167,10 @@ class SearchRegion(EpsilonSearch):
             notes=notes,
             margin=shortfall * self.scale,
         )
+
+
+def _best_first(depth: Floats, shadow: Floats) -> Iterator[int]:
+    """Most callers want only the first, so the others are sorted on demand."""
+    if len(depth):
+        yield int(np.argmax(np.where(depth == depth.max(), shadow, -inf)))
+        yield from np.lexsort((-shadow, -depth))[1:].tolist()

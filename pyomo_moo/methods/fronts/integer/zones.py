@@ -56,5 +56,9 @@ class Zones:
         return np.concatenate([self._overhang(p[:, None], self.empty).min(axis=1) for p in parts])
 
     def _overhang(self, upper: Floats, corner: Floats) -> Floats:
-        with np.errstate(invalid="ignore"):
-            return np.where(corner == inf, -inf, (upper - corner) / self.scale).max(axis=-1)
+        # An objective at a time, since NumPy reduces a short last axis slowly.
+        most = np.array(-inf)
+        with np.errstate(invalid="ignore"):  # where both are infinite, `fmax` skips the NaN
+            for k, scale in enumerate(self.scale):
+                most = np.fmax(most, (upper[..., k] - corner[..., k]) / scale)
+        return most
