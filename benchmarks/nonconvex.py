@@ -67,7 +67,7 @@ def measure(published: Published, seed: int) -> tuple[float, ...]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(PUBLISHED))
-    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
     moo.solve(PUBLISHED["FON"].model(), tolerance=0.1)  # loads the libraries
     header("Problem", "Seconds", "Points", "Claimed gap", "True gap", "NSGA-II's true gap")

@@ -2,7 +2,8 @@
 
 import time
 
-RUNS, REPEAT_BELOW_SECONDS = 3, 30
+# How many runs are made of what takes less than so many seconds.
+_RUNS = {2: 9, 30: 3}
 
 
 def timed(function, *arguments, clock=time.perf_counter, **keywords):
@@ -21,8 +22,9 @@ def in_turns(*measures):
     They take turns, since a machine's speed drifts.
     """
     rounds = [[measure() for measure in measures]]
-    while len(rounds) < RUNS and max(run[0] for run in rounds[0]) < REPEAT_BELOW_SECONDS:
-        rounds.append([measure() for measure in measures])
+    longest = max(run[0] for run in rounds[0])
+    runs = next((runs for seconds, runs in _RUNS.items() if longest < seconds), 1)
+    rounds += [[measure() for measure in measures] for _ in range(runs - 1)]
     by_measure = zip(*rounds, strict=True)
     return [sorted(runs, key=lambda run: run[0])[len(runs) // 2] for runs in by_measure]
 
