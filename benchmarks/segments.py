@@ -2,7 +2,7 @@
 
     python -m benchmarks.segments [exact] [NAME ...]
 
-`commitment` takes about five minutes, so it runs only when named.
+`commitment` takes over five minutes, so it runs only when named.
 """
 
 import sys
