@@ -53,11 +53,13 @@ class Enclosure:
                 self.add_plan(x)
 
     def add_plan(self, x: Floats) -> Plan:
+        self.inside.add(plan := self.plan_of(x))
+        return plan
+
+    def plan_of(self, x: Floats) -> Plan:
         """For a linear problem, and an `x` that has been checked."""
         form, user = self.problem.form, self.problem.user.form
-        plan = Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants)
-        self.inside.add(plan)
-        return plan
+        return Plan(x, form.costs @ x + form.constants, user.costs @ x + user.constants)
 
     def offer(self, x: Floats) -> None:
         """For a linear problem: adds `x`, rounded, if that is a plan."""

@@ -83,6 +83,7 @@ class SearchRegion(EpsilonSearch):
         spread = self.tolerance or (0.0 if self.run.counted else inf)
         if self.run.limited:
             spread = min(spread, _SPREAD_DEPTH) if self.finite else spread
+        # Stored by column, since NumPy reduces a short last axis slowly.
         sides = np.minimum((np.asfortranarray(zones.upper) - self.ideal) / self.scale, 2.0)
         shadow = sides.prod(axis=1) / sides.min(axis=1)
         deep = zones.depth > spread

@@ -144,7 +144,7 @@ class Segments(EpsilonSearch):
     def _trace_passed_plans(self, outcome: Outcome) -> None:
         """An incumbent that beats the envelope would otherwise take a MILP to find again."""
         for x in reversed(outcome.incumbents):
-            if self.stock.is_news(plan := self.enclosure.add_plan(x), self.frame):
+            if self.stock.is_news(plan := self.enclosure.plan_of(x), self.frame):
                 self.stock.trace(plan, self.frame, self._fineness)
 
     def ask(self, weight: Floats, bound: Floats) -> Query:
